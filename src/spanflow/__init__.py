@@ -1,0 +1,1 @@
+"""An exact minimum-cost-flow solver, with a proof for every answer."""

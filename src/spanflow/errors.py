@@ -1,0 +1,39 @@
+"""Everything that spanflow raises on purpose."""
+
+from typing import Any
+
+
+class Error(Exception):
+    """The base of all spanflow's exceptions."""
+
+
+class InputError(Error, ValueError):
+    """The input is not a problem that we can solve; the message names the place and the cause."""
+
+
+class ProofError(Error):
+    """A result or a witness does not prove what it claims."""
+
+
+class TimeLimit(Error):
+    """`time_limit` ran out before the optimum was found."""
+
+
+class NoOptimum(Error):
+    """Carries a witness: a frozen object with `verify()`, whose `str` gives the reason in words."""
+
+    def __init__(self, witness: Any) -> None:
+        super().__init__(witness)
+        self.witness = witness
+
+    def verify(self) -> None:
+        """Check the witness against its problem; raise `ProofError` if it proves nothing."""
+        self.witness.verify()
+
+
+class Infeasible(NoOptimum):
+    """No plan obeys all the rules; `witness` holds those that conflict."""
+
+
+class Unbounded(NoOptimum):
+    """The cost has no least value; `witness` holds a cycle that lowers it without end."""
