@@ -1,0 +1,206 @@
+"""Anything array-like, read into exact numbers. Errors name the argument and the index."""
+
+import math
+import sys
+from typing import Any, NoReturn
+
+import numpy as np
+
+from spanflow import floats, integers
+from spanflow.errors import InputError
+from spanflow.integers import Array, first_true
+from spanflow.limits import MAX_DIGITS
+from spanflow.record import replace
+from spanflow.scaled import Kind, Scaled
+from spanflow.wording import place, quoted
+
+_TOO_LONG = 10**MAX_DIGITS
+_PLAIN_INTS = {int, bool, np.int64, np.int32}
+
+
+def read_numbers(values: Any, name: str, no_limit: int = 0) -> Scaled:
+    """An exact copy of `values`, in their own shape.
+
+    With `no_limit` +1 or -1 they are bounds: None and the infinity of that sign mean no limit,
+    and whole floats count as integers, since an infinity forces its neighbours to be floats.
+    """
+    if isinstance(values, Scaled):
+        return values
+    array = as_array(values, name)
+    if array.dtype.kind in "biu":
+        fits = array.dtype != np.uint64 or integers.magnitude(array) < 1 << 63
+        return Scaled(array.astype(np.int64 if fits else object, order="C"))
+    is_float = array.dtype.kind == "f" and array.itemsize <= 8
+    numbers = (_read_floats if is_float else _read_objects)(array, name, no_limit)
+    if no_limit and numbers.kind == Kind.FLOAT and not np.any(_has_fraction(numbers)):
+        return Scaled(numbers.units_at(1), unlimited=numbers.unlimited)
+    return numbers
+
+
+def read_ranges(values: Any, name: str) -> tuple[Scaled, Scaled]:
+    """The lows and the highs of pairs along the last axis. Their order is not checked."""
+    array = as_array(values, name)
+    if array.shape[-1:] != (2,):
+        raise InputError(f"{name} must hold (low, high) pairs, but has shape {array.shape}")
+    try:
+        return read_numbers(array[..., 0], name, -1), read_numbers(array[..., 1], name, +1)
+    except InputError as error:
+        raise InputError(f"{error} (each entry of {name} is a low and a high)") from None
+
+
+def read_integers(values: Any, name: str) -> Array:
+    """Whole numbers as int64. This may be the caller's own array: copy it to keep it."""
+    array = as_array(values, name)
+    if array.dtype.kind == "i":
+        return array.astype(np.int64, copy=False)
+    numbers = read_numbers(array, name)
+    if (i := first_true(_has_fraction(numbers))) is not None:
+        _refuse(array, name, i, "which is not a whole number")
+    whole = integers.narrowed(numbers.units_at(1))
+    if whole.dtype == object:
+        _refuse(array, name, int(np.argmax(np.abs(whole))), "which is past the limit of 64 bits")
+    return whole
+
+
+def as_array(values: Any, name: str) -> Array:
+    """`values` as a rectangular array in which no digit is lost; not always a copy."""
+    if type(values) is np.ndarray:
+        return values
+    if "numpy.ma" in sys.modules and np.ma.is_masked(values):
+        hidden = place(name, np.shape(values), first_true(np.ma.getmaskarray(values)))
+        raise InputError(f"{hidden} is masked: fill it in, or leave it out")
+    values = _without_frame(values)
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError):
+        raise InputError(f"{name} is not a rectangular array: its rows differ in length") from None
+    if isinstance(values, list | tuple) and array.dtype.kind in "fUSc":
+        objects = np.array(values, object)
+        if array.dtype.kind != "f" or (array.itemsize == 8 and not _survived(objects, array)):
+            return objects
+    return array
+
+
+def _survived(objects: Array, array: Array) -> bool:
+    """Whether NumPy's float64 array prints as the entries that it was made from."""
+    types = set(map(type, objects.flat))
+    if types <= {float, np.float64}:
+        return True
+    has_large = np.any(np.isfinite(array) & (np.abs(array) >= floats.WHOLE_END))
+    return types <= {float, np.float64, *_PLAIN_INTS} and not has_large
+
+
+def _without_frame(values: Any) -> Any:
+    """pandas and Polars turn nulls into NaN, and the integers beside them into floats."""
+    library = type(values).__module__.partition(".")[0]
+    if library == "pandas" and hasattr(values, "to_numpy"):
+        types = set(values.dtypes) if values.ndim == 2 else {values.dtype}
+        if not all(isinstance(dtype, np.dtype) for dtype in types):
+            has_nulls = np.any(np.asarray(values.isna()))
+            if has_nulls or len(types) > 1:
+                return values.to_numpy(object, na_value=None)
+            return values.to_numpy(getattr(types.pop(), "numpy_dtype", object))
+        return values.to_numpy(object if len(types) > 1 else None)
+    if library == "polars" and hasattr(values, "rows"):
+        return values.rows()
+    if library == "polars" and hasattr(values, "null_count"):
+        is_plain = not values.null_count() and str(values.dtype) not in ("Int128", "UInt128")
+        return values.to_numpy() if is_plain else values.to_list()
+    return values
+
+
+def _read_floats(array: Array, name: str, no_limit: int) -> Scaled:
+    unlimited = None
+    if not np.isfinite(array).all():
+        unlimited = np.asarray(array == no_limit * math.inf)
+        if (i := first_true(~np.isfinite(array) & ~unlimited)) is not None:
+            _refuse(array, name, i, _what_is_allowed(no_limit))
+        array = np.where(unlimited, array.dtype.type(0), array)
+    values = floats.as_float64(array)
+    short = floats.short_decimals(values)
+    noise = 0.0 if short and array.itemsize == 8 else floats.noise_of(values, array.dtype)
+    stored, scale = short or (values, 1)
+    return Scaled(stored, scale, Kind.FLOAT, unlimited, noise)
+
+
+def _read_objects(array: Array, name: str, no_limit: int) -> Scaled:
+    items = list(array.flat)
+    unlimited = None
+    if no_limit:
+        infinity = no_limit * math.inf
+        marks = [x is None or (type(x) is not int and _is_infinity(x, infinity)) for x in items]
+        if any(marks):
+            unlimited = np.array(marks).reshape(array.shape)
+            items = [0 if mark else x for x, mark in zip(items, marks, strict=True)]
+    if set(map(type, items)) <= _PLAIN_INTS:
+        units = integers.narrowed(list(map(int, items))).reshape(array.shape)
+        if integers.magnitude(units) < _TOO_LONG:
+            return Scaled(units, unlimited=unlimited)
+    return replace(_read_mixture(items, array, name, no_limit), unlimited=unlimited)
+
+
+def _read_mixture(items: list[Any], array: Array, name: str, no_limit: int) -> Scaled:
+    ratios, kinds, scale = [], {Kind.INT}, 1
+    for i, item in enumerate(items):
+        try:
+            kind, ratio = _ratio(item)
+        except OverflowError:
+            where = place(name, array.shape, i)
+            raise InputError(f"{where} is past the limit of {MAX_DIGITS} digits") from None
+        except ValueError:
+            _refuse(array, name, i, _what_is_allowed(no_limit))
+        if scale % ratio[1] and (scale := math.lcm(scale, ratio[1])) > _TOO_LONG:
+            raise InputError(
+                f"the common denominator of {name} is past the limit of {MAX_DIGITS} digits"
+            )
+        kinds.add(kind)
+        ratios.append(ratio)
+    units = floats.over_common_denominator(ratios, scale).reshape(array.shape)
+    noise = floats.noise_of(np.array([x for x in items if isinstance(x, float)]), np.float64)
+    return Scaled(units, scale, max(kinds), None, noise)
+
+
+def _ratio(item: Any) -> tuple[Kind, tuple[int, int]]:
+    """Raises ValueError for what is not a finite number, and OverflowError for a long one."""
+    if isinstance(item, np.timedelta64):  # NumPy counts it among the integers
+        raise ValueError
+    if isinstance(item, int | np.integer | np.bool_):
+        kind, ratio = Kind.INT, (int(item), 1)
+    elif isinstance(item, float | np.floating):
+        kind, ratio = Kind.FLOAT, floats.printed_ratio(item)
+    elif _is_decimal(item) and item.is_finite():
+        if item and (abs(item.adjusted()) > MAX_DIGITS or len(str(item)) > 2 * MAX_DIGITS):
+            raise OverflowError
+        kind, ratio = Kind.DECIMAL, item.as_integer_ratio() if item else (0, 1)
+    elif isinstance(getattr(item, "denominator", None), int | np.integer):
+        kind, ratio = Kind.FRACTION, (int(item.numerator), int(item.denominator))
+    else:
+        raise ValueError
+    if abs(ratio[0]) >= _TOO_LONG or ratio[1] > _TOO_LONG:
+        raise OverflowError
+    return kind, ratio
+
+
+def _is_decimal(item: object) -> bool:
+    return "decimal" in sys.modules and isinstance(item, sys.modules["decimal"].Decimal)
+
+
+def _is_infinity(item: Any, infinity: float) -> bool:
+    is_float = isinstance(item, float | np.floating)
+    return bool((is_float or (_is_decimal(item) and item.is_infinite())) and item == infinity)
+
+
+def _has_fraction(numbers: Scaled) -> Any:
+    if numbers.holds_floats:
+        return numbers.stored != np.rint(numbers.stored)
+    return integers.multiply(numbers.units_at(1), numbers.scale) != numbers.units
+
+
+def _what_is_allowed(no_limit: int) -> str:
+    if not no_limit:
+        return "but must be a finite number"
+    return f"but must be a number, or None or {no_limit * math.inf} for no limit"
+
+
+def _refuse(array: Array, name: str, index: int, reason: str) -> NoReturn:
+    raise InputError(f"{place(name, array.shape, index)} is {quoted(array.flat[index])}, {reason}")

@@ -1,0 +1,81 @@
+"""Arithmetic that cannot overflow, on integer arrays: int64, or Python ints where that is small."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+_INT64_END = 1 << 63
+
+
+def distinct_part(array: Array) -> Array:
+    """The array, or just one entry of it if it is a broadcast scalar."""
+    return array[(slice(1),) * array.ndim] if array.ndim and not any(array.strides) else array
+
+
+def magnitude(values: Array | int) -> int:
+    """The largest absolute value; 0 for an empty array."""
+    if not isinstance(values, np.ndarray):
+        return abs(int(values))
+    values = distinct_part(values)
+    return max(int(values.max()), -int(values.min())) if values.size else 0
+
+
+def narrowed(values: Any) -> Array:
+    """Python ints as int64 if they all fit, and as objects otherwise."""
+    try:
+        return np.asarray(values, np.int64)
+    except OverflowError:
+        return np.asarray(values, object)
+
+
+def wide_enough(values: Array | int, bound: int) -> Array:
+    """`values` in a type that holds them, and all results up to `bound` in size."""
+    return narrowed(values) if bound < _INT64_END else np.asarray(values).astype(object)
+
+
+def add(a: Array | int, b: Array | int) -> Array:
+    bound = magnitude(a) + magnitude(b)
+    return narrowed(wide_enough(a, bound) + wide_enough(b, bound))
+
+
+def subtract(a: Array | int, b: Array | int) -> Array:
+    bound = magnitude(a) + magnitude(b)
+    return narrowed(wide_enough(a, bound) - wide_enough(b, bound))
+
+
+def multiply(a: Array | int, b: Array | int) -> Array:
+    bound = max(magnitude(a), 1) * max(magnitude(b), 1)
+    return narrowed(wide_enough(a, bound) * wide_enough(b, bound))
+
+
+def floor_divide(a: Array, divisor: int) -> Array:
+    bound = max(magnitude(a), divisor)
+    return narrowed(wide_enough(a, bound) // wide_enough(divisor, bound))
+
+
+def total(values: Array) -> int:
+    return int(wide_enough(values, magnitude(values) * values.size).sum())
+
+
+def dot(a: Array, b: Array) -> int:
+    """The sum of the products of two arrays of one shape."""
+    if max(magnitude(a), 1) * max(magnitude(b), 1) * a.size < _INT64_END:
+        return int(np.dot(narrowed(a).reshape(-1), narrowed(b).reshape(-1)))
+    used = (a != 0) & (b != 0)
+    return total(multiply(a[used], b[used]))
+
+
+def sum_by(group: Array, values: Array, groups: int) -> Array:
+    """For each of 0..groups-1, the total of the values in that group."""
+    values = wide_enough(values, magnitude(values) * values.size)
+    totals = np.zeros(groups, values.dtype)
+    np.add.at(totals, group, values)
+    return narrowed(totals)
+
+
+def first_true(mask: Any) -> int | None:
+    """The flat index of the first true entry, if there is one."""
+    return int(np.argmax(mask)) if np.any(mask) else None

@@ -1,0 +1,20 @@
+"""Stated limits, set well above real use, so that a slip is refused before it eats the memory."""
+
+from spanflow.errors import InputError
+
+# Ids are 32-bit in the kernel, which stores each arc in both directions.
+MAX_NODES = 200_000_000
+MAX_ARCS = 1_000_000_000
+# Nodes that neither an arc nor a supply mentions: more means a stray id or a false header.
+MAX_UNUSED_NODES = 5_000_000
+# Cells of a chessboard or a table to round, and seats of a hall.
+MAX_CELLS = 500_000_000
+# Digits of a number or of a common denominator, and the size of a decimal exponent.
+# Every 64-bit float is within it.
+MAX_DIGITS = 400
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    """Refuse `count` things if that is over `limit`; `what` names them, in the plural."""
+    if count > limit:
+        raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
