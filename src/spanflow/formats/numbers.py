@@ -1,0 +1,49 @@
+"""Exact numbers, to and from text."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from spanflow import limits
+from spanflow.errors import InputError
+from spanflow.formats.printable import quoted
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+_NUMBER = r"[+-]?(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?"
+
+
+def parse_number(text: str) -> int | Decimal:
+    """The exact value of `text`, as an `int` if it is whole. The error names no place."""
+    match = re.fullmatch(_NUMBER, text)
+    if not match:
+        raise InputError(f"{quoted(text)} is not a number")
+    whole, fraction, exponent = match.groups("")
+    if len(whole) + len(fraction) > limits.MAX_DIGITS:
+        raise InputError(f"{quoted(text)} has more than the limit of {limits.MAX_DIGITS} digits")
+    if len(exponent) > limits.MAX_DIGITS or abs(int(exponent or 0)) > limits.MAX_DIGITS:
+        raise InputError(f"{quoted(text)} has an exponent past the limit of {limits.MAX_DIGITS}")
+    if match.lastindex == 1:
+        return int(text)
+    from decimal import Decimal
+
+    value = Decimal(text)
+    return int(value) if value == int(value) else value
+
+
+def number_text(value: Any) -> str:
+    """`value` in plain digits, or as `1/3` if they never end. A float is what it prints as."""
+    if isinstance(value, int):
+        return str(value)
+    from fractions import Fraction
+
+    numerator, denominator = Fraction(str(value)).as_integer_ratio()
+    places = denominator.bit_length()  # 2**a * 5**b divides 10**places
+    scaled, rest = divmod(abs(numerator) * 10**places, denominator)
+    if rest:
+        return f"{numerator}/{denominator}"
+    digits = str(scaled).zfill(places + 1)
+    text = f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+    return f"-{text}" if numerator < 0 else text
