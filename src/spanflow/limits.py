@@ -16,6 +16,8 @@ MAX_DIGITS = 400
 MAX_INPUT_BYTES = 2**30
 # Brackets within brackets in a JSON solution, which needs five.
 MAX_JSON_DEPTH = 32
+# Guests, cells or arcs of a generated instance, whose text must be under MAX_INPUT_BYTES.
+MAX_GENERATED = 25_000_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:
