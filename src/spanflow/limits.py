@@ -18,6 +18,15 @@ MAX_INPUT_BYTES = 2**30
 MAX_JSON_DEPTH = 32
 # Guests, cells or arcs of a generated instance, whose text must be under MAX_INPUT_BYTES.
 MAX_GENERATED = 25_000_000
+# A CSV file's rows times its columns: ten million bookings with ten columns each.
+MAX_TABLE_CELLS = 100_000_000
+# A few more columns than a spreadsheet can have.
+MAX_TABLE_COLUMNS = 20_000
+# An xlsx sheet's rows times its columns, at about 80 bytes of memory each, and the unpacked file.
+MAX_SHEET_CELLS = 20_000_000
+MAX_XLSX_BYTES = 2**29
+# From the first wished date in a table of bookings to the last: more is a mistyped year.
+MAX_DATE_SPAN_YEARS = 100
 
 
 def check_limit(count: int, limit: int, what: str) -> None:
