@@ -7,7 +7,7 @@ MAX_NODES = 200_000_000
 MAX_ARCS = 1_000_000_000
 # Nodes that neither an arc nor a supply mentions: more means a stray id or a false header.
 MAX_UNUSED_NODES = 5_000_000
-# Cells of a chessboard or a table to round, and seats of a hall.
+# Cells of a chessboard or of a table to round.
 MAX_CELLS = 500_000_000
 # Digits of a number or of a common denominator, and the size of a decimal exponent.
 # Every 64-bit float is within it.
@@ -33,3 +33,7 @@ def check_limit(count: int, limit: int, what: str) -> None:
     """Refuse `count` things if that is over `limit`; `what` names them, in the plural."""
     if count > limit:
         raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
+# Seats of a hall, taken or not. Each has a price, so a stray table number must not make them all.
+MAX_SEATS = 20_000_000
+# The size of a slot's number: the distance between any two then fits in 64 bits.
+MAX_SLOT = 10**18

@@ -1,0 +1,1 @@
+"""Problems with structure, each with its result and its proof."""

@@ -1,0 +1,74 @@
+"""Reading the arguments that several models have: bounds with blanks, names, common shapes."""
+
+from typing import Any
+
+import numpy as np
+
+from spanflow import integers
+from spanflow.errors import InputError
+from spanflow.inputs import as_array, read_integers, read_numbers
+from spanflow.integers import Array
+from spanflow.record import replace
+from spanflow.scaled import Scaled
+
+# Stands for "no limit". Sums and differences of two numbers up to this size fit in 64 bits.
+OPEN = 2 * 10**18
+
+
+def read_bounds(values: Any, name: str, side: int) -> Array:
+    """A copy of whole lower (`side` -1) or upper (+1) bounds, with `side * OPEN` for no limit."""
+    numbers = read_numbers(with_blanks(values, name), name, side)
+    if numbers.stored.dtype == np.int64 and numbers.scale == 1 and numbers.unlimited is None:
+        bounds = numbers.units
+    else:
+        far = side * numbers.units_at(1) >= OPEN if _is_huge(numbers) else False
+        blank = numbers.is_unlimited | far
+        finite = np.where(blank, 0, replace(numbers, unlimited=None).values())
+        bounds = np.where(blank, side * OPEN, read_integers(finite, name))
+    return np.asarray((np.minimum if side > 0 else np.maximum)(bounds, side * OPEN))
+
+
+def _is_huge(numbers: Scaled) -> bool:
+    return integers.magnitude(numbers.units) >= OPEN
+
+
+def with_blanks(values: Any, name: str) -> Any:
+    """pandas writes a blank as NaN; anywhere else, a NaN is a mistake."""
+    if isinstance(values, Scaled):
+        return values
+    array = as_array(values, name)
+    if hasattr(values, "isna") and np.any(blank := np.asarray(values.isna())):
+        return array if array.dtype.kind == "M" else np.where(blank, None, array)
+    return array
+
+
+def read_count(value: Any, name: str) -> int:
+    count = read_integers(value, name)
+    if count.ndim or count < 0:
+        raise InputError(f"{name} must be one whole number, 0 or more")
+    return int(count)
+
+
+def read_names(names: Any, shape: tuple[int, ...], name: str = "names") -> tuple[Any, ...] | None:
+    """One label for each entry of an array of `shape`, in flat order."""
+    if names is None:
+        return None
+    if isinstance(names, str | bytes) or not hasattr(names, "__iter__"):
+        raise InputError(f"{name} must be a sequence, not one {type(names).__name__}")
+    flat = tuple(np.asarray(names, object).flat if len(shape) > 1 else names)
+    if len(flat) != np.prod(shape):
+        raise InputError(f"{name} has {len(flat):,} entries, but {np.prod(shape):,} are needed")
+    return flat
+
+
+def common_shape(**arrays: Array | Scaled) -> tuple[int, ...]:
+    """The one shape of the arrays that are not scalars."""
+    shapes = {name: array.shape for name, array in arrays.items() if array.shape}
+    if len(set(shapes.values())) > 1:
+        found = ", ".join(f"{name} is {shape}" for name, shape in shapes.items())
+        raise InputError(f"the shapes differ: {found}")
+    return next(iter(shapes.values()), ())
+
+
+def spread(array: Array, shape: tuple[int, ...]) -> Array:
+    return array if array.shape == shape else np.full(shape, array)

@@ -1,0 +1,48 @@
+"""Reading what a result or a witness claims. It may come from a file, so nothing is trusted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from spanflow.errors import InputError, ProofError
+from spanflow.inputs import read_integers, read_numbers
+from spanflow.integers import Array
+from spanflow.scaled import Number, Scaled
+
+
+@contextmanager
+def as_proof() -> Iterator[None]:
+    """What would be bad input in a problem is a failed proof in a result."""
+    try:
+        yield
+    except InputError as error:
+        raise ProofError(str(error)) from None
+
+
+def claimed_integers(values: Any, name: str, shape: tuple[int, ...] | None) -> Array:
+    """With `shape` None, a list of any length."""
+    with as_proof():
+        return in_shape(read_integers(values, name), name, shape)
+
+
+def claimed_numbers(values: Any, name: str, shape: tuple[int, ...]) -> Scaled:
+    with as_proof():
+        numbers = read_numbers(values, name)
+    return Scaled(in_shape(numbers.units, name, shape), numbers.scale, numbers.kind)
+
+
+def in_shape(array: Array, name: str, shape: tuple[int, ...] | None) -> Array:
+    shape = (array.size,) if shape is None else shape
+    if array.shape == shape:
+        return array
+    if array.size == 0 == np.prod(shape):  # an empty list cannot show its shape
+        return array.reshape(shape)
+    raise ProofError(f"{name} has shape {array.shape}, but should have {shape}")
+
+
+def check_cost(claimed: Any, actual: Number) -> None:
+    a, b = (claimed_numbers(cost, "cost", ()) for cost in (claimed, actual))
+    if int(a.units) * b.scale != int(b.units) * a.scale:
+        raise ProofError(f"the plan costs {actual}, not {claimed}")

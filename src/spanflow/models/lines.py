@@ -1,0 +1,20 @@
+"""The rules that the chessboard and rounding share, on totals that must lie between bounds."""
+
+from collections.abc import Callable
+
+from spanflow.errors import ProofError
+from spanflow.integers import Array, first_true
+
+
+def check_line_prices(
+    price: Array, total: Array, low: Array, high: Array, name: Callable[[int], str]
+) -> None:
+    """A positive price says that a total would fall if it could; a negative one, rise."""
+    for wrong, sign, end in [
+        ((price > 0) & (total != low), "positive", "lower"),
+        ((price < 0) & (total != high), "negative", "upper"),
+    ]:
+        if (i := first_true(wrong)) is not None:
+            raise ProofError(
+                f"not proved optimal: {name(i)} has a {sign} price, but is not at its {end} bound"
+            )
