@@ -1,0 +1,36 @@
+"""Spreadsheets, CSV or xlsx: problems in, plans out.
+
+`reading` turns a file into a grid of cells and `table` finds its columns. On those stands a module
+for each kind of file: `guests`, `bookings`, `rounding`, `arcs` and `board`. `writing` saves plans.
+This module imports none of them, so that contest text never waits for them.
+"""
+
+from spanflow.formats.source import Source
+
+ZIP_MAGIC = b"PK\x03\x04"
+OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
+
+_SAMPLE_BYTES = 1 << 14
+_MARKS_AND_PADDING = b"\0\xef\xbb\xbf\xfe\xff"
+
+
+def is_table(source: Source) -> bool:
+    """Whether `source` is a spreadsheet, as opposed to contest text or DIMACS."""
+    if source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC)):
+        return True
+    sample = source.data[:_SAMPLE_BYTES].translate(None, _MARKS_AND_PADDING).strip()
+    if b"".join(sample.split()).isdigit():
+        return False
+    lines = sample.splitlines()
+    if any(line.split()[:2] in ([b"p", b"min"], [b"p", b"max"], [b"p", b"asn"]) for line in lines):
+        return False
+    if source.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".xlsx")):
+        return True
+    if not lines or lines[0].split()[0] in (b"c", b"p", b"n", b"a"):
+        return False
+    return any(_could_be_header(line) for line in lines)
+
+
+def _could_be_header(line: bytes) -> bool:
+    fields = line.translate(bytes.maketrans(b";|\t", b",,,")).split(b",")
+    return sum(field.lower() != field.upper() for field in fields) >= 2

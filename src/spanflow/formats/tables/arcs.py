@@ -1,0 +1,150 @@
+"""Tables of arcs and of nodes, and the flow on each arc."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanflow import integers
+from spanflow.errors import InputError
+from spanflow.flow.arguments import first_crossed
+from spanflow.flow.data import Bounds
+from spanflow.flow.problem import FlowProblem
+from spanflow.flow.result import FlowResult
+from spanflow.formats.source import Source
+from spanflow.formats.tables import matching
+from spanflow.formats.tables.cells import Coded, label_text
+from spanflow.formats.tables.headings import Role, chosen_headings
+from spanflow.formats.tables.nodes import NODE_ROLES, node_labels, note_near_twins, read_supplies
+from spanflow.formats.tables.options import TableOptions
+from spanflow.formats.tables.plans import Plan, Style, number_column
+from spanflow.formats.tables.quantities import NO_LIMIT, Numbers, scaled
+from spanflow.formats.tables.table import Table, read_table
+from spanflow.scaled import Scaled
+
+_ENDS = [
+    Role("from", "tail, source, origin, from node, src, source node", "start, u, i", required=True),
+    Role(
+        "to",
+        "head, target, destination, to node, dest, dst, target node",
+        "end, sink, v, j",
+        required=True,
+    ),
+]
+ARC_ROLES = [
+    *_ENDS,
+    Role(
+        "cost", "unit cost, cost per unit, costs", "price, weight, distance, length", required=True
+    ),
+    Role(
+        "capacity",
+        "cap, capacities, upper, upper bound, max flow, maximum flow, max capacity",
+        "limit, max, maximum, ub",
+    ),
+    Role("lower", "lower bound, min flow, minimum flow, min capacity", "min, minimum, low, lb"),
+]
+_PLAN_ROLES = [*_ENDS, Role("flow", "", "amount, quantity, qty, units, shipped", required=True)]
+_BLANKS = {"cost": (), "capacity": NO_LIMIT, "lower": ("",)}
+
+
+class ArcTable(NamedTuple):
+    problem: FlowProblem
+    table: Table | None = None
+    values: dict[str, Coded] | None = None
+    style: Style = Style()
+
+    @classmethod
+    def of(cls, problem: FlowProblem) -> "ArcTable":
+        return cls(problem)
+
+    def plan(self, result: FlowResult) -> Plan:
+        values = self.values or _columns_of(self.problem)
+        rows = Plan.echoing(self.table, values, self.style) if self.table else Plan.of(**values)
+        flow, cost = result.exact_flow, self.problem.numbers.cost
+        spent = Scaled(integers.multiply(flow.units, cost.units), flow.scale * cost.scale)
+        return rows.adding(flow=number_column(flow), flow_cost=number_column(spent))
+
+    def read_plan(self, source: Source, options: TableOptions) -> Any:
+        """Each arc's flow, which is 0 if the plan does not list the arc."""
+        chosen = chosen_headings(options.columns, ARC_ROLES + NODE_ROLES)
+        plan = matching.read_plan_table(source, options, _PLAN_ROLES, chosen)
+        values = self.values or _columns_of(self.problem)
+        keys = [
+            (values[end].map(label_text), matching.plan_labels(plan.roles[end].cells, plan.grid))
+            for end in ("from", "to")
+        ]
+        copies = matching.copied_columns(
+            plan, self.table, [role for role in _BLANKS if role in values]
+        )
+        numbers = Numbers(
+            [plan.roles["flow"], *copies.values()], None, self.style.mark_in(plan.grid, options)
+        )
+        if _has_parallel_arcs(self.problem):
+            for role, column in copies.items():
+                keys.append((values[role], numbers.read(column, _BLANKS[role])))
+        arcs = matching.owners(plan, keys, self.problem.arc_count, "arc")
+        flows = numbers.read(plan.roles["flow"], ("",)).filled(0)
+        codes = np.full(self.problem.arc_count, len(flows.values))
+        codes[arcs] = flows.codes
+        return scaled(Coded([*flows.values, 0], codes))
+
+
+def read_arcs(source: Source, options: TableOptions, *, nodes: Source | None = None) -> ArcTable:
+    chosen = chosen_headings(options.columns, ARC_ROLES + NODE_ROLES)
+    table = read_table(source, options, ARC_ROLES, chosen)
+    if not len(table.grid):
+        raise table.grid.error("there are no arcs below the header")
+    numbers = Numbers(table.having(*_BLANKS), options.decimal)
+    values = {end: node_labels(table.roles[end]) for end in ("from", "to")}
+    values |= {r: numbers.read(table.roles[r], _BLANKS[r]) for r in _BLANKS if r in table.roles}
+    tail, head, labels = _numbered_nodes(values["from"], values["to"])
+    if nodes:
+        labels, supply = read_supplies(nodes, options, chosen, labels)
+    else:
+        supply = None
+        table.grid.note("no node sends or takes anything; --nodes FILE gives their supplies")
+    note_near_twins(table.grid, labels)
+    cost, bounds = scaled(values["cost"]), _bounds(table, values)
+    try:
+        problem = FlowProblem(
+            tail,
+            head,
+            cost,
+            supply=supply or 0,
+            capacity=bounds.high,
+            lower=bounds.low,
+            labels=labels,
+        )
+    except InputError as error:
+        raise table.grid.error(str(error)) from None
+    return ArcTable(problem, table, values, Style.of(table.grid, numbers.mark))
+
+
+def _numbered_nodes(tails: Coded, heads: Coded) -> tuple[Any, Any, list[str]]:
+    nodes = Coded.of(tails.values + heads.values)
+    return nodes.codes[tails.codes], nodes.codes[len(tails.values) + heads.codes], nodes.values
+
+
+def _bounds(table: Table, values: dict[str, Coded]) -> Bounds:
+    blank = Coded([None], np.zeros(len(table.grid), np.int64))
+    low = scaled(values.get("lower", blank).filled(0))
+    bounds = Bounds(low, scaled(values.get("capacity", blank), no_limit=+1))
+    if (arc := first_crossed(bounds)) is not None:
+        column = table.roles["capacity"]
+        raise column.error(
+            f"{column.shown(arc)} is under the arc's lower bound, {low.item(arc)}; "
+            "for no limit, leave the cell empty",
+            arc,
+        )
+    return bounds
+
+
+def _columns_of(problem: FlowProblem) -> dict[str, Coded]:
+    """The table of a network that came from elsewhere."""
+    ends = {"from": problem.tail, "to": problem.head}
+    columns = {role: Coded.of(nodes).map(problem.label) for role, nodes in ends.items()}
+    return columns | {role: number_column(getattr(problem.numbers, role)) for role in _BLANKS}
+
+
+def _has_parallel_arcs(problem: FlowProblem) -> bool:
+    pairs = problem.tail.astype(np.int64) * problem.node_count + problem.head
+    return matching.first_repeat(pairs) is not None

@@ -1,0 +1,71 @@
+"""Plans as CSV or xlsx."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from spanflow.formats.notes import note
+from spanflow.formats.printable import quoted
+from spanflow.formats.tables.cells import Coded, cell_text
+from spanflow.formats.tables.plans import Plan, Style
+from spanflow.formats.tables.quantities import is_number
+from spanflow.formats.tables.workbook_writing import excel_overflow, workbook_bytes
+
+# A spreadsheet would run such a cell as a formula, but for an apostrophe before it. Text that
+# already has that apostrophe gets one more, so that reading back can always take one off.
+_FORMULA = re.compile(r"'*[=+\-@]")
+_MANGLED = re.compile(r"^(?:0[0-9]+|[0-9]{16,})$", re.MULTILINE)
+_BLOCK_ROWS = 1 << 16
+
+
+def plan_bytes(plan: Plan, kind: str) -> bytes:
+    """`kind` is "xlsx", "csv" (a file for a spreadsheet) or "text" (CSV for standard output)."""
+    if kind == "xlsx":
+        return workbook_bytes(plan)
+    if kind == "text":
+        return _csv_bytes(plan, b"", "\n")
+    if overflow := excel_overflow(plan):
+        note(f"the plan is complete, but a spreadsheet will not show all of it: {overflow}")
+    texts = (cell for column in plan.columns for cell in column.values if isinstance(cell, str))
+    if mangled := _MANGLED.search("\n".join(texts)):
+        note(f"Excel opens {quoted(mangled[0])} in CSV as a number; an .xlsx plan keeps it as text")
+    return _csv_bytes(plan, "\ufeff".encode(), "\r\n")  # without the mark Excel assumes a code page
+
+
+def unguarded(text: str) -> str:
+    """What the text of a CSV plan's cell was before it was written."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _csv_bytes(plan: Plan, start: bytes, line_end: str) -> bytes:
+    def lines(rows: Any) -> bytes:
+        # A row of one empty cell needs quotes, or it would be an empty line.
+        texts = (line or '""' for line in map(plan.style.separator.join, rows))
+        return (line_end.join(texts) + line_end).encode(errors="replace")
+
+    blocks = [start]
+    if plan.header:
+        blocks.append(lines(_fields(Coded.of(row), plan.style) for row in plan.header))
+    columns = [_fields(column, plan.style) for column in plan.columns]
+    for top in range(0, len(columns[0]), _BLOCK_ROWS):
+        block = (column[top : top + _BLOCK_ROWS].tolist() for column in columns)
+        blocks.append(lines(zip(*block, strict=True)))
+    return b"".join(blocks)
+
+
+def _fields(column: Coded, style: Style) -> Any:
+    # Every separator is quoted, since a spreadsheet may split at another than ours.
+    special = re.compile(r'["\r\n\t;,]')
+
+    def field(cell: Any) -> str:
+        if not isinstance(cell, str):
+            return "" if cell is None else _value_text(cell).replace(".", style.mark)
+        if _FORMULA.match(cell) and cell != "-" and not (cell[0] == "-" and is_number(cell)):
+            cell = "'" + cell
+        return '"' + cell.replace('"', '""') + '"' if special.search(cell) else str(cell)
+
+    return column.map(field).array()
+
+
+def _value_text(value: Any) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else cell_text(value)
