@@ -43,7 +43,7 @@ class Board(NamedTuple):
         whole = Numbers(lines, options.decimal).whole
         rows, columns = (line.convert(whole).array(np.int64) for line in lines)
         board = np.zeros(self.problem.black.shape, np.int8)
-        height, width = board.shape
+        height, width = len(self.problem.rows), len(self.problem.columns)
         outside = (rows < 0) | (rows >= height) | (columns < 0) | (columns >= width)
         if (row := first_true(outside)) is not None:
             raise ProofError(

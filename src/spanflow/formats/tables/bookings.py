@@ -108,11 +108,14 @@ def read_bookings(
     }
     _check_span(table.roles["wish"], values["wish"])
     on_offer, places = _read_slots(offer, reader, options) if offer else (None, capacity)
-    window = _window(table, values, on_offer)
+    earliest, latest = (end and reader.array(end) for end in _window(table, values, on_offer))
+    if not offer and any(map(has_times, values.values())):
+        raise table.grid.error("there are times of day, so --slots must list the times on offer")
     try:
         problem = SlotsProblem(
             reader.array(values["wish"]),
-            *(reader.array(end) if end else None for end in window),
+            earliest,
+            latest,
             places,
             slots=reader.array(on_offer) if on_offer else None,
             names=table.names_or_lines("booking"),

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spanflow import limits
 from spanflow.formats.source import Source
 from spanflow.formats.tables import matching
 from spanflow.formats.tables.cells import Cell, Coded, Indexes
@@ -115,6 +116,10 @@ def read_guests(
     at_table, at_seat = (values[role].array(np.int64) for role in _PLACES)
     names = table.names()
     _check_guests(table, names, at_table, at_seat, low, high)
+    if rows.size * ring.size > limits.MAX_SEATS:
+        raise table.grid.error(
+            f"a hall of {rows} with {ring} each is past the limit of {limits.MAX_SEATS:,} seats"
+        )
     problem = SeatingProblem(
         low,
         high,

@@ -1,13 +1,13 @@
 """Tables of nodes: what each one sends or takes."""
 
 import re
+from decimal import Decimal
 
 import numpy as np
 
 from spanflow.errors import InputError
 from spanflow.flow.arguments import first_crossed
 from spanflow.flow.data import Bounds
-from spanflow.formats.numbers import negated
 from spanflow.formats.source import Source
 from spanflow.formats.tables import matching
 from spanflow.formats.tables.cells import Cell, Coded, Number, label_text, listed, shown
@@ -16,6 +16,7 @@ from spanflow.formats.tables.headings import Role
 from spanflow.formats.tables.options import TableOptions
 from spanflow.formats.tables.quantities import NO_LIMIT, Numbers, exact_sum, scaled
 from spanflow.formats.tables.table import Table, read_table
+from spanflow.integers import first_true
 
 NODE_ROLES = [
     Role("node", "node id, node name, vertex", "id, name, label, location, site", required=True),
@@ -88,11 +89,10 @@ def _supply_range(table: Table, options: TableOptions) -> tuple[list[object], li
     has_range = np.zeros(len(table.grid), bool)
     for column in table.having("min_supply", "max_supply"):
         has_range |= ~column.blank
-    for column, amounts in zip(("supply", "demand"), (supply, demand), strict=True):
-        if column in table.roles:
-            table.roles[column].refuse(
-                has_range & amounts.astype(bool),
-                lambda _: "this node also has a range of supplies; give only one of the two",
+    for role, amounts in {"supply": supply, "demand": demand}.items():
+        if (row := first_true(has_range & amounts.astype(bool))) is not None:
+            raise table.roles[role].error(
+                "this node also has a range of supplies; give only one", row
             )
     if (
         "min_supply" in table.roles
@@ -109,5 +109,5 @@ def _supply_range(table: Table, options: TableOptions) -> tuple[list[object], li
 def _net(supply: Number | None, demand: Number | None) -> Number:
     if not demand:
         return supply or 0
-    taken: Number = negated(demand)
+    taken = demand.copy_negate() if isinstance(demand, Decimal) else -demand  # `-` would round
     return exact_sum([supply, taken]) if supply else taken

@@ -114,11 +114,21 @@ def _values(shape: Shape, numbers: Numbers) -> Cells:
     columns = shape.figures()
     values = np.column_stack([numbers.read(column, NOTHING).array() for column in columns])
     empty = np.equal(values, np.array(None))
+    values[empty] = 0
+    # An empty total, mostly the grand one, is there to be filled in.
+    for axis, labels in enumerate(
+        [shape.row_labels(), shape.column_labels()] if empty.any() else []
+    ):
+        lines, gaps = (values, empty) if axis == 0 else (values.T, empty.T)
+        for total in np.flatnonzero(list(map(is_total_label, labels or ()))):
+            for index in np.flatnonzero(gaps[total]):
+                lines[total, index] = exact_sum(lines[:, index])
+            gaps[total] = False
     if empty.any():
         row, index = np.argwhere(empty)[0]
         more = f", as are {empty.sum() - 1:,} more" if empty.sum() > 1 else ""
         columns[0].grid.note(f"{columns[index].title} has no figure and is read as 0{more}", row)
-    return np.where(empty, 0, values)
+    return values
 
 
 def _align(
