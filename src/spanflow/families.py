@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import isqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-Array = np.ndarray[Any, Any]
+from spanflow.integers import Array
+
 _Draft = tuple[Array, list[tuple[Array, ...]]]  # supplies; groups of (tail, head, capacity, cost)
 
 
@@ -35,6 +36,8 @@ class Network(NamedTuple):
 SEATING = ("uniform", "narrow", "shuffled", "drift")
 CHESSBOARD = ("loose", "tight", "skewed")
 NETWORK = ("sparse", "dense", "grid", "transport", "tracking")
+
+_BLOCK_NUMBERS = 1 << 16
 
 
 def seating(kind: str, n: int, m: int, seed: int = 1) -> Seating:
@@ -72,7 +75,7 @@ def chessboard(kind: str, n: int, m: int, seed: int = 1) -> Chessboard:
     def bounds(total: Array, length: int) -> Array:
         slack = {"loose": length // 4, "tight": 0, "skewed": 2}[kind]
         below, above = rng.integers(0, slack + 1, (2, len(total)))
-        return np.clip(np.stack([total - below, total + above], 1), -length, length)
+        return np.stack([total - below, total + above], 1).clip(-length, length)
 
     return Chessboard(black, white, bounds(board.sum(1), m), bounds(board.sum(0), n))
 
@@ -152,12 +155,24 @@ _NETWORKS: dict[str, Callable[[int, np.random.Generator], _Draft]] = {
 
 def as_text(instance: Seating | Chessboard | Network) -> str:
     """The instance in its contest format, or in DIMACS for a network."""
+    return "".join(text_blocks(instance))
+
+
+def text_blocks(instance: Seating | Chessboard | Network) -> Iterator[str]:
+    """`as_text`, some lines at a time."""
     if isinstance(instance, Network):
-        *columns, supply = (part.tolist() for part in instance)
-        lines = [f"p min {len(supply)} {len(instance.tail)}"]
-        lines += [f"n {v + 1} {s}" for v, s in enumerate(supply) if s]
-        lines += [f"a {u + 1} {v + 1} 0 {c} {w}" for u, v, c, w in zip(*columns, strict=True)]
+        tail, head, capacity, cost, supply = instance
+        listed = np.flatnonzero(supply)
+        yield f"p min {len(supply)} {len(tail)}\n"
+        yield from _lines("n %d %d\n", np.stack([listed + 1, supply[listed]], 1))
+        yield from _lines("a %d %d 0 %d %d\n", np.stack([tail + 1, head + 1, capacity, cost], 1))
     else:
-        rows = [instance[0].shape, *(row for block in instance for row in block.tolist())]
-        lines = [" ".join(map(str, row)) for row in rows]
-    return "\n".join(lines) + "\n"
+        for rows in np.array([instance[0].shape]), *instance:
+            yield from _lines(" ".join(["%d"] * rows.shape[1]) + "\n", rows)
+
+
+def _lines(form: str, rows: Array) -> Iterator[str]:
+    step = 1 + _BLOCK_NUMBERS // rows.shape[1]
+    for start in range(0, len(rows), step):
+        block = rows[start : start + step]
+        yield form * len(block) % tuple(block.ravel().tolist())

@@ -11,12 +11,15 @@ from spanflow.formats.printable import quoted
 
 if TYPE_CHECKING:
     from decimal import Decimal
+    from fractions import Fraction
 
 _NUMBER = r"[+-]?(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?"
 
 
 def parse_number(text: str) -> int | Decimal:
     """The exact value of `text`, as an `int` if it is whole. The error names no place."""
+    if text.isascii() and text.isdigit() and len(text) <= limits.MAX_DIGITS:
+        return int(text)
     match = re.fullmatch(_NUMBER, text)
     if not match:
         raise InputError(f"{quoted(text)} is not a number")
@@ -37,9 +40,7 @@ def number_text(value: Any) -> str:
     """`value` in plain digits, or as `1/3` if they never end. A float is what it prints as."""
     if isinstance(value, int):
         return str(value)
-    from fractions import Fraction
-
-    numerator, denominator = Fraction(str(value)).as_integer_ratio()
+    numerator, denominator = exactly(value).as_integer_ratio()
     places = denominator.bit_length()  # 2**a * 5**b divides 10**places
     scaled, rest = divmod(abs(numerator) * 10**places, denominator)
     if rest:
@@ -47,3 +48,10 @@ def number_text(value: Any) -> str:
     digits = str(scaled).zfill(places + 1)
     text = f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
     return f"-{text}" if numerator < 0 else text
+
+
+def exactly(value: Any) -> Fraction:
+    """`value` in a type whose arithmetic never rounds, as a Decimal's does, or overflows."""
+    from fractions import Fraction
+
+    return Fraction(str(value))

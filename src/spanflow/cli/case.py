@@ -1,0 +1,41 @@
+"""What a command reads from its files, and how solving it ends."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from spanflow.cli.progress import Report
+from spanflow.errors import Infeasible, Unbounded
+from spanflow.formats.numbers import exactly
+
+NO_OPTIMUM_WORDS = {"infeasible": "no solution", "unbounded": "unbounded"}
+
+
+class Outcome(NamedTuple):
+    status: str  # "optimal", "infeasible" or "unbounded"
+    proof: Any  # a result or a witness
+
+
+class Case(NamedTuple):
+    problem: Any
+    sheet: Callable[[], Any]  # makes the object that writes this problem's plans and reads them
+    format: str = "table"  # or "contest", or "dimacs"
+    goal: str = "cost"  # or "flow"; or "gain", which the problem holds as a negated cost
+
+    def solve(self, time_limit: float | None, report: Report) -> Outcome:
+        """Solve the problem and check the proof, whichever way it ends."""
+        try:
+            result = self.problem.solve(time_limit=time_limit, progress=lambda p: report(p.stage))
+            outcome = Outcome("optimal", result)
+        except Infeasible as error:
+            outcome = Outcome("infeasible", error.witness)
+        except Unbounded as error:
+            outcome = Outcome("unbounded", error.witness)
+        report("checking the proof")
+        outcome.proof.verify()
+        return outcome
+
+    def value(self, result: Any) -> Any:
+        """The one number that stands for a result."""
+        if self.goal == "flow":
+            return result.routed
+        return -exactly(result.cost) if self.goal == "gain" else result.cost

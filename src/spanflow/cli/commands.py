@@ -1,0 +1,67 @@
+"""The list of commands. Each is loaded only when it is asked for."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import click
+
+from spanflow.cli import console
+from spanflow.cli.codes import Exit
+from spanflow.formats.notes import Note
+
+SOLVING_COMMANDS = ("seating", "chessboard", "solve", "slots", "round")
+
+
+class LazyGroup(click.Group):
+    """A group whose commands `load` makes from their names."""
+
+    def __init__(
+        self, name: str, names: Sequence[str], load: Callable[[str], click.Command], **options: Any
+    ) -> None:
+        super().__init__(name, **options)
+        self._names, self._load = names, load
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._names)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self._load(cmd_name) if cmd_name in self._names else None
+
+
+def load_command(name: str) -> Any:
+    return import_module(f"spanflow.cli.{name}").command
+
+
+spanflow = LazyGroup(
+    "spanflow",
+    (*SOLVING_COMMANDS, "check", "generate"),
+    load_command,
+    help="Solve seating, chessboard, booking, rounding and network problems exactly, with proofs.",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+click.version_option(package_name="spanflow", message="%(prog)s %(version)s")(spanflow)
+
+
+def dispatch(arguments: Sequence[str]) -> int:
+    """Run the command that `arguments` name, with its notes going to standard error."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Note)
+        warnings.showwarning = _show_note
+        try:
+            with spanflow.make_context("spanflow", list(arguments)) as context:
+                return int(spanflow.invoke(context))
+        except click.exceptions.Exit as stop:
+            return stop.exit_code
+        except click.exceptions.NoArgsIsHelpError as error:
+            console.tell(*error.format_message().split("\n"))
+        except click.UsageError as error:
+            path = error.ctx.command_path if error.ctx else "spanflow"
+            message = " ".join(error.format_message().split())
+            console.tell(f"spanflow: {message}", f"Try '{path} --help'.")
+        return Exit.BAD_INPUT
+
+
+def _show_note(message: Warning | str, *_where: object, **_more: object) -> None:
+    console.tell(f"note: {message}")

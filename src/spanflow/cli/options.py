@@ -1,0 +1,73 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import click
+
+from spanflow.errors import InputError
+from spanflow.formats.numbers import parse_number
+from spanflow.formats.source import Source
+
+INPUT = click.Path(readable=False, allow_dash=True)  # marks the parameters that name an input
+
+input_file = click.argument("file", type=INPUT, default="-")
+time_limit_option = click.option(
+    "--time-limit",
+    type=click.FloatRange(0),
+    metavar="SECONDS",
+    help="Give up, with exit code 3, after solving for this long.",
+)
+
+
+def exact_number(text: Any) -> Any:
+    """An option's value, without the rounding of a float."""
+    try:
+        return parse_number(str(text))
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def table_options(*, columns: bool = True) -> Callable[[Any], Any]:
+    """The options that say how to read a spreadsheet; their names are those of `TableOptions`."""
+    options = [
+        click.option("--sheet", metavar="NAME", help="The workbook's sheet to read."),
+        click.option("--encoding", metavar="NAME", help="A CSV file's encoding, such as cp1250."),
+        click.option(
+            "--decimal",
+            type=click.Choice(["point", "comma"]),
+            help="The decimal mark, where 1,234 could mean two things.",
+        ),
+    ]
+    if columns:
+        help_text = "Read a column under another heading (repeatable)."
+        options.append(
+            click.option(
+                "--column", "columns", metavar="ROLE=HEADING", multiple=True, help=help_text
+            )
+        )
+
+    def decorate(function: Any) -> Any:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def refuse_options(values: Mapping[str, Any], source: Source, kind: str) -> None:
+    """Refuse any of `values` that was given, since it means nothing for this `kind` of input."""
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        value = values.get(parameter.name or "")
+        if not (value is None or value is False or value == ()):
+            raise source.error(f"this is {kind}, to which {parameter.opts[0]} does not apply")
+
+
+def input_paths(command: click.Command, values: Mapping[str, Any]) -> list[str]:
+    """The inputs that `values` name, of which only one can be standard input."""
+    given = (values[p.name] for p in command.params if p.name and p.type is INPUT)
+    paths = [path for path in given if path is not None]
+    if paths.count("-") > 1:
+        raise click.UsageError("only one of the files can be standard input")
+    return paths

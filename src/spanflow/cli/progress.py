@@ -1,0 +1,67 @@
+"""A progress display, for runs that turn out to be long and are watched on a terminal."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from spanflow.cli import console
+
+Report = Callable[[str], None]
+
+_PATIENCE_SECONDS = 1.0
+
+
+@contextlib.contextmanager
+def progress_display(user_is_typing: bool) -> Iterator[Report]:
+    """Give a function to call with each new stage. The display leaves no trace when it ends."""
+    if user_is_typing or not console.is_terminal(sys.stderr):
+        yield lambda stage: None
+        return
+    import threading
+
+    display = _Display()
+    timer = threading.Timer(_PATIENCE_SECONDS, display.open)
+    timer.daemon = True
+    try:
+        timer.start()
+        yield display.report
+    finally:
+        timer.cancel()
+        timer.join()
+        display.close()
+
+
+class _Display:
+    def __init__(self) -> None:
+        self._stage = "reading"
+        self._started = time.monotonic()
+        self._live: Any = None
+
+    def report(self, stage: str) -> None:
+        self._stage = stage
+
+    def open(self) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        spinner = Spinner("line")
+
+        def frame() -> Spinner:
+            spinner.update(text=Text(f"{self._stage}, {time.monotonic() - self._started:.0f} s"))
+            return spinner
+
+        self._live = Live(
+            console=Console(stderr=True),
+            get_renderable=frame,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._live.start(refresh=True)
+
+    def close(self) -> None:
+        if self._live is not None:
+            self._live.stop()

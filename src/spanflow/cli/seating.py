@@ -1,0 +1,78 @@
+"""`spanflow seating`."""
+
+from typing import Any
+
+import click
+
+from spanflow.cli.case import Case
+from spanflow.cli.options import exact_number, input_file, refuse_options, table_options
+from spanflow.cli.solving import solving_command
+from spanflow.formats.contest import Layout, parse_seating
+from spanflow.formats.source import Source, read_source
+from spanflow.formats.tables import is_table
+from spanflow.models.seating import SeatingProblem
+
+_COUNT = click.IntRange(1)
+
+
+@click.command("seating")
+@input_file
+@click.option(
+    "--layout",
+    type=click.Choice(["matrix", "pairs"]),
+    help="How contest text is laid out, where its lines do not show it.",
+)
+@click.option("--tables", type=_COUNT, metavar="N", help="The tables in a guest list's hall.")
+@click.option("--seats", type=_COUNT, metavar="N", help="The seats at each of those tables.")
+@click.option(
+    "--number-from", type=click.Choice([0, 1]), help="The first table's and seat's number."
+)
+@click.option(
+    "--table-cost",
+    type=exact_number,
+    default=2,
+    metavar="COST",
+    help="The cost of walking to the next table (default 2).",
+)
+@click.option(
+    "--seat-cost",
+    type=exact_number,
+    default=1,
+    metavar="COST",
+    help="The cost of moving one seat round a table (default 1).",
+)
+@table_options()
+def reader(
+    file: str, layout: Layout | None, table_cost: Any, seat_cost: Any, **options: Any
+) -> Case:
+    """Reseat guests at round tables with the least walking.
+
+    FILE is contest text, or a guest list (CSV or xlsx) with the columns name, table, seat,
+    first_table and last_table. Without FILE, standard input is read.
+    """
+    source = read_source(file)
+    costs = {"table_cost": table_cost, "seat_cost": seat_cost}
+    if is_table(source):
+        refuse_options({"layout": layout}, source, "a guest list")
+        return _guest_list(source, costs, options)
+    refuse_options(options, source, "contest text")
+    problem = SeatingProblem(*parse_seating(source, layout), **costs)
+    return Case(problem, lambda: _numbered_guests(problem), "contest")
+
+
+def _guest_list(source: Source, costs: dict[str, Any], options: dict[str, Any]) -> Case:
+    from spanflow.formats.tables.guests import read_guests
+    from spanflow.formats.tables.options import TableOptions
+
+    hall = {name: options.pop(name) for name in ("tables", "seats", "number_from")}
+    guests = read_guests(source, TableOptions(**options), **hall, **costs)
+    return Case(guests.problem, lambda: guests)
+
+
+def _numbered_guests(problem: SeatingProblem) -> Any:
+    from spanflow.formats.tables.guests import GuestList
+
+    return GuestList.of(problem)
+
+
+command = solving_command(reader)

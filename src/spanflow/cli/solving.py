@@ -1,0 +1,147 @@
+"""What all the solving commands do once their input is read."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import click
+
+from spanflow.cli import console, targets
+from spanflow.cli.case import NO_OPTIMUM_WORDS, Case, Outcome
+from spanflow.cli.codes import Exit
+from spanflow.cli.options import input_paths, time_limit_option
+from spanflow.cli.progress import progress_display
+from spanflow.extras import require
+from spanflow.formats.notes import note
+from spanflow.formats.numbers import number_text
+
+_PLAN_KINDS = {".csv": "csv", ".txt": "csv", "": "csv", ".xlsx": "xlsx", ".sol": "sol"}
+_PICTURE_KINDS = {".png": "png", ".svg": "svg"}
+
+
+class Request(NamedTuple):
+    """The options that say what to do with the answer."""
+
+    plan: str | None
+    json: bool
+    explain: bool
+    plot: str | None
+    time_limit: float | None
+
+    @property
+    def plan_kind(self) -> str | None:
+        if self.plan in ("-", "/dev/stdout"):
+            return "text"
+        return None if self.plan is None else targets.kind_of(self.plan, "--plan", _PLAN_KINDS)
+
+    @property
+    def plot_kind(self) -> str | None:
+        return None if self.plot is None else targets.kind_of(self.plot, "--plot", _PICTURE_KINDS)
+
+
+def solving_command(reader: click.Command) -> click.Command:
+    """The command that solves the `Case` which `reader` returns; it has the reader's options."""
+    plan_kinds = ".csv, .xlsx or .sol" if reader.name == "solve" else ".csv or .xlsx"
+
+    @click.command(reader.name, help=reader.help, params=list(reader.params))
+    @click.option("--plan", metavar="FILE", help=f"Write the plan: {plan_kinds}; - prints it.")
+    @click.option("--json", is_flag=True, help="Print the plan and its proof as JSON.")
+    @click.option("--explain", is_flag=True, help="Say in words what the answer is, and why.")
+    @click.option("--plot", metavar="FILE", help="Draw the answer: .png or .svg.")
+    @time_limit_option
+    def command(**values: Any) -> int:
+        request = Request(*(values.pop(name) for name in Request._fields))
+        return _run(reader, values, request)
+
+    return command
+
+
+def _run(reader: click.Command, values: Mapping[str, Any], request: Request) -> int:
+    inputs = input_paths(reader, values)
+    _check_request(request, inputs)
+    with progress_display("-" in inputs and console.is_terminal(sys.stdin)) as report:
+        case = click.get_current_context().invoke(reader, **values)
+        if request.plan_kind == "sol" and case.format != "dimacs":
+            raise click.UsageError("only a DIMACS file has a .sol plan; use .csv or .xlsx")
+        outcome = case.solve(request.time_limit, report)
+        report("writing")
+        data = _data_to_print(case, outcome, request, always_plan=reader.name == "round")
+        explanation = _explanation(case, outcome) if request.explain else []
+        _write_files(case, outcome, request)
+    if data is not None:
+        console.show_data(data)
+        console.tell(*explanation)
+    else:
+        console.show(_answer(case, outcome), *explanation)
+    _add_notes(case, outcome, request)
+    is_answer = outcome.status == "optimal" or reader.name in ("seating", "chessboard")
+    return Exit.ANSWERED if is_answer else Exit.NO_OPTIMUM
+
+
+def _check_request(request: Request, inputs: list[str]) -> None:
+    """Refuse what would fail later, before any time goes into solving."""
+    if request.json and request.plan_kind == "text":
+        raise click.UsageError("--json and --plan - cannot share standard output")
+    if request.plan_kind == "xlsx":
+        require("xlsxwriter", "writing .xlsx", "XlsxWriter")
+    if request.plot_kind:
+        require("matplotlib", "--plot")
+    for path in request.plan, request.plot:
+        if path and path != "-":
+            targets.check_target(path, inputs)
+
+
+def _answer(case: Case, outcome: Outcome) -> str:
+    return NO_OPTIMUM_WORDS.get(outcome.status) or number_text(case.value(outcome.proof))
+
+
+def _data_to_print(
+    case: Case, outcome: Outcome, request: Request, always_plan: bool
+) -> bytes | None:
+    """What takes the place of the one-line answer, if anything does."""
+    if request.json:
+        from spanflow.formats.solution import solution_bytes
+
+        return solution_bytes(outcome.proof)
+    if outcome.status == "optimal" and (always_plan or request.plan_kind == "text"):
+        return b"".join(_plan(case, outcome.proof, "text"))
+    return None
+
+
+def _explanation(case: Case, outcome: Outcome) -> list[str]:
+    from spanflow.cli.explain import explain
+
+    return explain(case, outcome)
+
+
+def _plan(case: Case, result: Any, kind: Any) -> Iterable[bytes]:
+    if kind == "sol":
+        from spanflow.formats.dimacs.writing import solution_lines
+
+        return solution_lines(result, case.value(result))
+    from spanflow.formats.tables.writing import plan_bytes
+
+    return [plan_bytes(case.sheet().plan(result), kind)]
+
+
+def _write_files(case: Case, outcome: Outcome, request: Request) -> None:
+    files = {}
+    if request.plan and request.plan_kind != "text" and outcome.status == "optimal":
+        files[request.plan] = _plan(case, outcome.proof, request.plan_kind)
+    if request.plot:
+        from spanflow.plot import render
+
+        files[request.plot] = [render(outcome.proof, request.plot_kind)]
+    if files:
+        targets.write_all(files)
+
+
+def _add_notes(case: Case, outcome: Outcome, request: Request) -> None:
+    if outcome.status == "optimal":
+        if gap := getattr(outcome.proof, "gap", 0):
+            note(f"the numbers have too many digits to solve exactly; the error is under {gap:g}")
+        return
+    if case.format != "contest" and not request.explain:
+        note(str(outcome.proof))
+    if request.plan and request.plan_kind != "text":
+        note(f"there is no plan, so {request.plan} was not written")

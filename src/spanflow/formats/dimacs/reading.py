@@ -1,0 +1,164 @@
+"""DIMACS problems: minimum-cost flow (`min`), maximum flow (`max`) and assignment (`asn`)."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanflow import limits
+from spanflow.errors import InputError
+from spanflow.flow.problem import FlowProblem
+from spanflow.formats.dimacs.rows import Rows, first_statement, read_rows
+from spanflow.formats.notes import note
+from spanflow.formats.numbers import parse_number
+from spanflow.formats.printable import quoted
+from spanflow.formats.source import FilePath, Source, read_source
+from spanflow.inputs import read_numbers
+from spanflow.integers import Array, multiply
+from spanflow.record import replace
+from spanflow.scaled import Scaled
+from spanflow.wording import counted
+
+_FORMS = {
+    "min": {"n": ("node", "supply"), "a": ("tail", "head", "lower", "capacity", "cost")},
+    "max": {"n": ("node", "s|t"), "a": ("tail", "head", "capacity")},
+    "asn": {"n": ("node",), "a": ("tail", "head", "cost")},
+}
+
+
+class Header(NamedTuple):
+    line: int
+    kind: str
+    nodes: int
+    arcs: int
+
+
+def read_dimacs(path: FilePath, *, maximize: bool = False) -> FlowProblem:
+    """Read a DIMACS `min`, `max` or `asn` file, plain or gzip. Node 1 becomes node 0.
+
+    For a `max` file the flow's value is the result's `routed`. `maximize` asks for the dearest
+    matching of an `asn` file, by negating its costs.
+    """
+    return parse_dimacs(read_source(path), maximize=maximize)
+
+
+def parse_dimacs(source: Source, *, maximize: bool = False) -> FlowProblem:
+    header = _read_header(source)
+    if maximize and header.kind != "asn":
+        raise source.error(f"only 'p asn' can be maximized, not 'p {header.kind}'", header.line)
+    rows = read_rows(source, _FORMS[header.kind], after_line=header.line)
+    nodes, arcs = rows["n"], rows["a"]
+    _check_counts(header, nodes, arcs)
+    tail, head = arcs.nodes("tail", header.nodes), arcs.nodes("head", header.nodes)
+    listed = nodes.nodes("node", header.nodes)
+    nodes.refuse(_repeats(listed), "node {node} already has an 'n' line")
+    if header.kind == "min":
+        arguments = _minimum_cost(header, listed, nodes, arcs)
+    elif header.kind == "max":
+        arguments = _maximum_flow(header, listed, nodes, arcs)
+    else:
+        arguments = _assignment(header, listed, arcs, maximize)
+    return FlowProblem(tail, head, **arguments, labels=range(1, header.nodes + 1))
+
+
+def _read_header(source: Source) -> Header:
+    line, fields = first_statement(source)
+    words = [field.lower() for field in fields]
+    if len(words) != 4 or words[0] != "p" or words[1] not in _FORMS:
+        found = quoted(" ".join(fields)) if fields else "an empty input"
+        raise source.error(f"expected 'p min|max|asn nodes arcs', not {found}", line)
+    try:
+        nodes = _count(fields[2], limits.MAX_NODES, "nodes")
+        arcs = _count(fields[3], limits.MAX_ARCS, "arcs")
+    except InputError as error:
+        raise source.error(error, line) from None
+    return Header(line, words[1], nodes, arcs)
+
+
+def _count(text: str, limit: int, what: str) -> int:
+    count = parse_number(text)
+    if not isinstance(count, int) or count < 0:
+        raise InputError(f"{quoted(text)} is not a number of {what}")
+    limits.check_limit(count, limit, what)
+    return count
+
+
+def _check_counts(header: Header, nodes: Rows, arcs: Rows) -> None:
+    found, promised = len(arcs.lines), counted(header.arcs, "arc")
+    if found > header.arcs:
+        cause = f"the header promises {promised}, but the file has {found:,}"
+        raise arcs.source.error(cause, arcs.lines[header.arcs])
+    if found < header.arcs:
+        cause = f"the header promises {promised}, but the file ends after {found:,}"
+        raise arcs.source.error(cause, header.line)
+    unused = header.nodes - 2 * found - len(nodes.lines)
+    try:
+        limits.check_limit(unused, limits.MAX_UNUSED_NODES, "nodes that no line mentions")
+    except InputError as error:
+        raise arcs.source.error(error, header.line) from None
+
+
+def _repeats(values: Array) -> Array:
+    repeated = np.ones(len(values), bool)
+    repeated[np.unique(values, return_index=True)[1]] = False
+    return repeated
+
+
+def _minimum_cost(header: Header, listed: Array, nodes: Rows, arcs: Rows) -> dict[str, Any]:
+    supply = np.zeros(header.nodes, nodes.columns["supply"].dtype)
+    supply[listed] = nodes.columns["supply"]
+    lower, cost = arcs.columns["lower"], arcs.columns["cost"]
+    return {
+        "cost": _uncopied(cost),
+        "supply": supply,
+        "lower": _uncopied(lower),
+        "capacity": _capacity(arcs, lower, "lower bound {lower} is over capacity {capacity}"),
+    }
+
+
+def _maximum_flow(header: Header, listed: Array, nodes: Rows, arcs: Rows) -> dict[str, Any]:
+    role = nodes.columns["s|t"].astype(object)
+    nodes.refuse((role != "s") & (role != "t"), "node {node} should be marked s or t")
+    for letter, name in ("s", "source"), ("t", "sink"):
+        if not (role == letter).any():
+            raise nodes.source.error(f"no 'n node {letter}' line names the {name}", header.line)
+    supply = np.zeros((header.nodes, 2))
+    supply[listed[role == "s"], 1] = math.inf
+    supply[listed[role == "t"], 0] = -math.inf
+    capacity = _capacity(arcs, 0, "capacity {capacity} is negative")
+    return {"cost": 0, "supply": supply, "capacity": capacity, "max_flow": True}
+
+
+def _assignment(header: Header, listed: Array, arcs: Rows, maximize: bool) -> dict[str, Any]:
+    supply = np.full(header.nodes, -1)
+    supply[listed] = 1
+    tail, head, cost = arcs.columns.values()
+    arcs.refuse(supply[tail - 1] < 0, "the arc leaves node {tail}, which has no 'n' line")
+    arcs.refuse(supply[head - 1] > 0, "the arc enters node {head}, but an 'n' line makes it a tail")
+    left, right = len(listed), header.nodes - len(listed)
+    if left != right:
+        note(
+            f"{arcs.source.name} has unequal sides ({left:,} and {right:,} nodes): finding the "
+            f"largest matching, at the {'greatest' if maximize else 'least'} cost"
+        )
+    costs = read_numbers(cost, "cost")
+    if maximize:
+        costs = replace(costs, stored=multiply(costs.stored, -1))
+    return {"cost": costs, "supply": supply, "capacity": 1, "max_flow": left != right}
+
+
+def _capacity(arcs: Rows, lower: Array | int, too_small: str) -> Array | Scaled:
+    """The capacities. Like LEMON, we take a -1 that is under the lower bound for no limit."""
+    capacity = arcs.columns["capacity"]
+    under = capacity < lower
+    if not under.any():
+        return _uncopied(capacity)
+    arcs.refuse(under & (capacity != -1), too_small)
+    note(f"{arcs.source.name}: capacity -1 was read as no limit, on {counted(under.sum(), 'arc')}")
+    if capacity.dtype == object:
+        return np.where(under, math.inf, capacity)
+    return Scaled(np.where(under, 0, capacity), unlimited=under)
+
+
+def _uncopied(column: Array) -> Array | Scaled:
+    return column if column.dtype == object else Scaled(column)

@@ -1,0 +1,82 @@
+"""A DIMACS solution from any solver: `s value`, and `f tail head flow` lines."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanflow.errors import ProofError
+from spanflow.flow.problem import FlowProblem
+from spanflow.formats.dimacs.rows import Rows, first_statement, read_rows
+from spanflow.formats.notes import note
+from spanflow.formats.numbers import exactly
+from spanflow.formats.source import Source
+from spanflow.integers import Array, first_true
+
+_FORMS = {"s": ("value",), "f": ("tail", "head", "flow")}
+
+
+class StatedFlow(NamedTuple):
+    flow: Array
+    value: Any  # None without an `s` line
+
+
+def is_dimacs_solution(source: Source) -> bool:
+    _, fields = first_statement(source)
+    return bool(fields) and fields[0].lower() in _FORMS
+
+
+def parse_dimacs_solution(source: Source, problem: FlowProblem) -> StatedFlow:
+    """Each arc's flow; 0 if it has no line. Parallel arcs are listed in the problem's order."""
+    rows = read_rows(source, _FORMS)
+    values = rows["s"].columns["value"].tolist()
+    rows["s"].refuse(np.arange(len(values)) > 0, "this is a second 's' line")
+    return StatedFlow(_flow_by_arc(rows["f"], problem), values[0] if values else None)
+
+
+def _flow_by_arc(rows: Rows, problem: FlowProblem) -> Array:
+    n, stated = problem.node_count, rows.columns["flow"]
+    line_pairs = rows.nodes("tail", n).astype(np.int64) * n + rows.nodes("head", n)
+    arc_pairs = problem.tail.astype(np.int64) * n + problem.head
+    lines, arcs = np.argsort(line_pairs, kind="stable"), np.argsort(arc_pairs, kind="stable")
+    line_pairs, arc_pairs = line_pairs[lines], arc_pairs[arcs]
+    first_line, line_count = _runs(line_pairs, line_pairs)
+    first_arc, arc_count = _runs(arc_pairs, line_pairs)
+    rank = np.arange(len(lines)) - first_line
+    if (extra := first_true(rank >= arc_count)) is not None:
+        tail, head = divmod(line_pairs[extra], n)
+        arc = f"{'no further' if rank[extra] else 'no'} arc {tail + 1} -> {head + 1}"
+        raise ProofError(f"line {rows.lines[lines[extra]]} gives a flow, but there is {arc}")
+    flow = np.zeros(problem.arc_count, stated.dtype)
+    flow[arcs[first_arc + rank]] = stated[lines]
+    if len(partial := np.flatnonzero((rank == 0) & (line_count < arc_count))):
+        note(f"{rows.source.name} lists only some parallel arcs: the cheapest were filled first")
+        flow = flow.astype(object)
+        for k in partial:
+            _spread(flow, arcs[first_arc[k] : first_arc[k] + arc_count[k]], problem)
+    return flow
+
+
+def _runs(ordered: Array, keys: Array) -> tuple[Array, Array]:
+    """Where each key's run in `ordered` begins, and how long it is."""
+    first = np.searchsorted(ordered, keys)
+    return first, np.searchsorted(ordered, keys, "right") - first
+
+
+def _spread(flow: Array, arcs: Array, problem: FlowProblem) -> None:
+    """Share the total flow of parallel `arcs` among them at least cost, within their bounds."""
+    arcs = arcs[np.argsort(problem.cost[arcs], kind="stable")]
+    lower, capacity = _exact(problem.lower[arcs]), _exact(problem.capacity[arcs])
+    if -math.inf in lower:
+        return
+    left = sum(_exact(flow[arcs])) - sum(lower)
+    for arc, least, most in zip(arcs, lower, capacity, strict=True):
+        share = left if arc == arcs[-1] else max(min(left, most - least), 0)
+        flow[arc] = least + share
+        left -= share
+
+
+def _exact(values: Array) -> list[Any]:
+    return [
+        value if value in (math.inf, -math.inf) else exactly(value) for value in values.tolist()
+    ]

@@ -1,0 +1,117 @@
+"""Problems and solutions, written in DIMACS."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from spanflow.errors import InputError
+from spanflow.flow.data import FlowData
+from spanflow.flow.result import FlowResult
+from spanflow.formats.numbers import number_text
+from spanflow.formats.output import write_whole
+from spanflow.formats.source import FilePath
+from spanflow.integers import Array
+from spanflow.scaled import Scaled
+
+_BLOCK_LINES = 1 << 14
+
+
+def write_dimacs(problem: FlowData, path: FilePath) -> None:
+    """Write a `p min` file, or `p max` for a plain maximum flow. Node 0 becomes node 1.
+
+    The format has no labels, supply ranges or fractions like 1/3. A name ending in `.gz` gets gzip.
+    """
+    if not isinstance(problem, FlowData):
+        raise InputError(f"problem must be a FlowProblem, not a {type(problem).__name__}")
+    lines = _maximum_flow_lines if is_plain_maximum_flow(problem) else _minimum_cost_lines
+    write_whole(path, _packed_for(path, lines(problem)))
+
+
+def write_dimacs_solution(result: FlowResult, path: FilePath) -> None:
+    """Write `s value`, then `f tail head flow` for each arc in order."""
+    if not isinstance(result, FlowResult):
+        raise InputError(f"result must be a FlowResult, not a {type(result).__name__}")
+    value = result.routed if is_plain_maximum_flow(result.problem) else result.cost
+    write_whole(path, _packed_for(path, solution_lines(result, value)))
+
+
+def is_plain_maximum_flow(problem: FlowData) -> bool:
+    """Whether `problem` is what a `p max` file says, so that its answer is the flow's value."""
+    cost, lower = problem.numbers.cost, problem.numbers.lower
+    least, most = problem.numbers.min_supply, problem.numbers.max_supply
+    return bool(
+        problem.max_flow
+        and not any(part.stored.any() for part in (cost, lower, least, most))
+        and not lower.is_unlimited.any()
+        and least.is_unlimited.any()
+        and most.is_unlimited.any()
+    )
+
+
+def solution_lines(result: FlowResult, value: Any) -> Iterator[bytes]:
+    yield f"s {_decimal_text(value)}\n".encode()
+    flow = _column(result.exact_flow)
+    yield from _lines("f", result.problem.tail + 1, result.problem.head + 1, flow)
+
+
+def _maximum_flow_lines(problem: FlowData) -> Iterator[bytes]:
+    numbers = problem.numbers
+    yield f"p max {problem.node_count} {problem.arc_count}\n".encode()
+    for letter, bound in ("s", numbers.max_supply), ("t", numbers.min_supply):
+        ends = np.flatnonzero(bound.is_unlimited)
+        yield from _lines("n", ends + 1, np.full(len(ends), letter))
+    yield from _lines("a", problem.tail + 1, problem.head + 1, _column(numbers.capacity, "-1"))
+
+
+def _minimum_cost_lines(problem: FlowData) -> Iterator[bytes]:
+    if problem.max_flow or problem.supply.ndim != 1:
+        raise InputError("DIMACS cannot express supply ranges, or maximum flow at least cost")
+    numbers = problem.numbers
+    yield f"p min {problem.node_count} {problem.arc_count}\n".encode()
+    listed = np.flatnonzero(numbers.min_supply.stored)
+    yield from _lines("n", listed + 1, _column(numbers.min_supply[listed]))
+    # Other solvers read -1 as no limit, but only where it is under the lower bound.
+    capacity = _column(numbers.capacity, "inf" if (problem.lower < 0).any() else "-1")
+    lower, cost = _column(numbers.lower, "-inf"), _column(numbers.cost)
+    yield from _lines("a", problem.tail + 1, problem.head + 1, lower, capacity, cost)
+
+
+def _column(numbers: Scaled, no_limit: str = "") -> Array:
+    """Entries whose `str` is their field."""
+    column = numbers.units
+    if numbers.scale != 1:
+        from fractions import Fraction
+
+        units, index = np.unique(column, return_inverse=True)
+        texts = [_decimal_text(Fraction(unit, numbers.scale)) for unit in units.tolist()]
+        column = np.array(texts, object)[index]
+    if numbers.unlimited is not None:
+        column = column.astype(object)
+        column[numbers.unlimited] = no_limit
+    return column
+
+
+def _decimal_text(value: Any) -> str:
+    text = number_text(value)
+    if "/" in text:
+        raise InputError(f"DIMACS cannot express {text}, which has no exact decimal form")
+    return text
+
+
+def _lines(letter: str, *columns: Array) -> Iterator[bytes]:
+    form = letter + " %s" * len(columns) + "\n"
+    for start in range(0, len(columns[0]), _BLOCK_LINES):
+        block = (column[start : start + _BLOCK_LINES].tolist() for column in columns)
+        yield "".join(map(form.__mod__, zip(*block, strict=True))).encode()
+
+
+def _packed_for(path: FilePath, blocks: Iterator[bytes]) -> Iterator[bytes]:
+    if not str(path).lower().endswith(".gz"):
+        yield from blocks
+        return
+    import zlib
+
+    packer = zlib.compressobj(wbits=16 + zlib.MAX_WBITS)  # 16 asks for a gzip header
+    yield from map(packer.compress, blocks)
+    yield packer.flush()

@@ -1,0 +1,57 @@
+"""Lines of numbers, scanned a block at a time so that the memory used follows the numbers kept."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanflow import _kernel
+from spanflow.formats.source import Source
+from spanflow.formats.text import ascii_compatible
+from spanflow.integers import Array
+
+_BLOCK_BYTES = 1 << 18
+_END_OF_FILE_MARK = b"\x1a"  # left by DOS tools
+
+
+class Block(NamedTuple):
+    """Consecutive lines. A plain one holds small integers alone, after an optional letter."""
+
+    text: bytes
+    first_line: int
+    numbers: Array  # of the plain lines
+    tag: Array  # each line's letter, or 0
+    width: Array  # how many numbers each plain line has, or -1
+    start: Array  # each line's offset in `text`
+
+    def fields(self, index: int, most: int = -1) -> list[str]:
+        """A line's fields as text, for the lines that are not plain."""
+        end = self.start[index + 1] if index + 1 < len(self.start) else None
+        line = self.text[self.start[index] : end]
+        try:
+            text = line.decode()
+        except UnicodeDecodeError:
+            text = line.decode("latin-1")
+        return text.replace("\N{MINUS SIGN}", "-").split(None, most)
+
+
+def scan(source: Source, *, whole_lines: bool) -> Iterator[Block]:
+    """The blocks of `source`. Without `whole_lines`, a very long line spans several."""
+    data = ascii_compatible(source)
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
+    boundary = re.compile(rb"\n|\Z" if whole_lines else rb"\s|\Z")
+    start, line = 0, 1
+    while start < len(data):
+        found = boundary.search(data, start + _BLOCK_BYTES)
+        end = found.end() if found else len(data)
+        text = data[start:end].rstrip(_END_OF_FILE_MARK)
+        yield Block(text, line, *_kernel.scan_lines(text))
+        start, line = end, line + text.count(b"\n")
+
+
+def exact_array(values: Sequence[Any]) -> Array:
+    """`values` as int64 if the sum of any two fits, else as the objects that they are."""
+    fit = all(type(value) is int and abs(value) < 2**62 for value in values)
+    return np.array(values, np.int64 if fit else object)
