@@ -38,7 +38,7 @@ def with_blanks(values: Any, name: str) -> Any:
         return values
     array = as_array(values, name)
     if hasattr(values, "isna") and np.any(blank := np.asarray(values.isna())):
-        return array if array.dtype.kind == "M" else np.where(blank, None, array)
+        return array if array.dtype.kind == "M" else np.where(blank, np.array(None), array)
     return array
 
 

@@ -1,5 +1,6 @@
 """Bookings with their windows, slots with their capacities, and the rules of a plan for them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -113,6 +114,8 @@ def read_bookings(
 
 def _split_mapping(slots: Any, capacity: Any) -> tuple[Array | None, Any]:
     """A dict, or a pandas Series when no slots are given, names its own slots."""
+    if isinstance(capacity, Mapping) and slots is not None:
+        raise InputError("give either slots or a mapping as capacity, not both")
     if hasattr(capacity, "keys") and slots is None:
         slots = list(capacity.keys())
         capacity = capacity if hasattr(capacity, "isna") else list(capacity.values())

@@ -73,8 +73,8 @@ class Lines:
             self.notes.append(f"{cause}, so it is taken as data")
 
     def _guessed(self, i: int, may_guess: bool) -> int | None:
-        sure = may_guess and self._adds_up(i, self._float_error)
-        sure = sure and np.count_nonzero(self._units[i]) > 1
+        agreeing = int(np.count_nonzero(self._units[i]))
+        sure = may_guess and agreeing > 1 and self._adds_up(i, self._float_error)
         verdict = "so it is taken as their totals" if sure else "but is taken as data"
         self.notes.append(
             f"{self._name(i)} looks like the sum of the other {self._noun}s, {verdict}; "
@@ -106,7 +106,7 @@ class Lines:
         return [i for i, words in enumerate(self._words) if re.search(pattern, words)][::-1]
 
     def _says_only_total(self, i: int) -> bool:
-        return bool(re.fullmatch(_ONLY_TOTAL, self._words[i]))
+        return self._labels is not None and says_only_total(self._labels[i])
 
     def _name(self, i: int) -> str:
         if self._labels and str(self._labels[i]):
@@ -119,6 +119,11 @@ class Lines:
             f"the table seems to have subtotals ({names}), which would be counted twice: "
             f"remove them, or {_HOW_TO_SAY}"
         )
+
+
+def says_only_total(label: Any) -> bool:
+    """Whether a label is "Total", "Grand total", "Summe" or the like, and nothing more."""
+    return bool(re.fullmatch(_ONLY_TOTAL, _words(label)))
 
 
 def _words(label: Any) -> str:

@@ -1,0 +1,142 @@
+"""A network with its flows, its blocking cut or its endless route."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from spanflow.flow.data import FlowData
+from spanflow.flow.result import FlowResult
+from spanflow.flow.witness import Bottleneck, EndlessRoute
+from spanflow.integers import Array
+from spanflow.plot import style
+from spanflow.plot.graph import ArcLook, Graph, NodeLook
+from spanflow.plot.style import Picture
+from spanflow.plot.text import figure, set_ticks, short
+from spanflow.scaled import Number
+from spanflow.wording import counted
+
+_MOST_NODES, _MOST_ARCS, _MOST_BARS = 24, 70, 20
+_SENDS, _TAKES = (style.LIGHT_ORANGE, style.ORANGE), (style.LIGHT_BLUE, style.BLUE)
+_PLAIN, _AT_FAULT = (style.PAPER, style.GREY), (style.LIGHT_RED, style.RED)
+
+
+def picture(result: FlowResult) -> Picture:
+    return _sized(result.problem, draw_flows, draw_largest_flows)
+
+
+def bottleneck_picture(witness: Bottleneck) -> Picture:
+    return _sized(witness.problem, draw_cut, draw_shortfall)
+
+
+def route_picture(witness: EndlessRoute) -> Picture:
+    return _sized(witness.problem, draw_route, draw_route_costs)
+
+
+def _sized(problem: FlowData, small: Any, large: Any) -> Picture:
+    if problem.node_count > _MOST_NODES or problem.arc_count > _MOST_ARCS:
+        return Picture(large, 7, 4.2)
+    return Picture(small, *Graph(problem).inches)
+
+
+def draw_flows(result: FlowResult, ax: Axes) -> None:
+    problem, flow = result.problem, np.asarray(result.flow).tolist()
+    nodes = [
+        NodeLook(*(_SENDS if sent > 0 else _TAKES if sent else _PLAIN), _supply_note(sent, sent))
+        for sent in result.supply.tolist()
+    ]
+    largest = max(map(abs, flow), default=0)
+    arcs = [ArcLook()] * len(flow)
+    for arc in np.flatnonzero(flow):
+        capacity = problem.numbers.capacity.item(arc)
+        note = figure(flow[arc]) + ("" if capacity is None else f"/{figure(capacity)}")
+        colour = style.INK if flow[arc] == capacity else style.BLUE
+        arcs[arc] = ArcLook(colour, 1.2 + 2.4 * float(abs(flow[arc]) / largest), note)
+    Graph(problem).draw(ax, nodes, arcs)
+    _heading(result, ax)
+    looks = {"flow/capacity": style.BLUE, "full": style.INK, "unused": style.PALE}
+    style.key(ax, {label: (colour, colour) for label, colour in looks.items()})
+
+
+def draw_largest_flows(result: FlowResult, ax: Axes) -> None:
+    flow = np.asarray(result.flow)
+    arcs = np.argsort(-np.abs(flow), kind="stable")[: min(_MOST_BARS, np.count_nonzero(flow))]
+    _bars(ax, _arc_names(result.problem, arcs), flow[arcs], style.BLUE, "the largest flows")
+    _heading(result, ax)
+
+
+def _heading(result: FlowResult, ax: Axes) -> None:
+    problem = result.problem
+    detail = (
+        f"{figure(result.routed)} sent, over {np.count_nonzero(result.flow):,} of "
+        f"{counted(problem.arc_count, 'arc')} between {counted(problem.node_count, 'node')}"
+    )
+    kind = "maximum flow" if problem.max_flow else "flow"
+    style.heading(ax, f"Cheapest {kind}: cost {figure(result.cost)}", detail)
+
+
+def draw_cut(witness: Bottleneck, ax: Axes) -> None:
+    problem = witness.problem
+    inside = np.isin(np.arange(problem.node_count), witness.node_ids)
+    arcs = [ArcLook()] * problem.arc_count
+    for arc in witness.arcs:
+        is_along = inside[problem.tail[arc]] == witness.sends
+        sign, bound = ("≤", problem.capacity) if is_along else ("≥", problem.lower)
+        arcs[arc] = ArcLook(style.RED, 2.2, f"{sign} {figure(bound.item(arc))}")
+    Graph(problem).draw(ax, _marked_nodes(problem, witness.node_ids), arcs)
+    style.heading(ax, "No solution", witness)
+
+
+def draw_shortfall(witness: Bottleneck, ax: Axes) -> None:
+    amounts = np.array([witness.needed, witness.possible], object)
+    names = ["must leave" if witness.sends else "must arrive", "the arcs allow"]
+    _bars(ax, names, amounts, [style.RED, style.GREY], "flow")
+    style.heading(ax, "No solution", witness)
+
+
+def draw_route(witness: EndlessRoute, ax: Axes) -> None:
+    problem = witness.problem
+    arcs = [ArcLook()] * problem.arc_count
+    for arc in witness.arcs:
+        arcs[arc] = ArcLook(style.RED, 2.2, f"cost {figure(problem.cost.item(arc))}")
+    Graph(problem).draw(ax, _marked_nodes(problem, witness.node_ids), arcs)
+    style.heading(ax, "Unbounded", witness)
+
+
+def draw_route_costs(witness: EndlessRoute, ax: Axes) -> None:
+    arcs = np.asarray(witness.arcs)
+    arcs = arcs[np.sort(np.argsort(witness.problem.cost[arcs], kind="stable")[:_MOST_BARS])]
+    label = "cost of each arc" if len(arcs) == len(witness.arcs) else "the cheapest arcs' costs"
+    _bars(ax, _arc_names(witness.problem, arcs), witness.problem.cost[arcs], style.RED, label)
+    style.heading(ax, "Unbounded", witness)
+
+
+def _marked_nodes(problem: FlowData, marked: Array) -> list[NodeLook]:
+    low, high = problem.numbers.min_supply, problem.numbers.max_supply
+    return [
+        NodeLook(*(_AT_FAULT if v in marked else _PLAIN), _supply_note(low.item(v), high.item(v)))
+        for v in range(problem.node_count)
+    ]
+
+
+def _supply_note(low: Number | None, high: Number | None) -> str:
+    if low is None or low != high:
+        return (
+            f"{'any' if low is None else figure(low)} to {'any' if high is None else figure(high)}"
+        )
+    return f"{'sends' if low > 0 else 'takes'} {figure(abs(low))}" if low else ""
+
+
+def _arc_names(problem: FlowData, arcs: Array) -> list[str]:
+    ends = zip(problem.tail[arcs], problem.head[arcs], strict=True)
+    return [f"{short(problem.label(a), 12)} → {short(problem.label(b), 12)}" for a, b in ends]
+
+
+def _bars(ax: Axes, names: list[str], values: Array, colour: Any, label: str) -> None:
+    bars = ax.barh(np.arange(len(names)), values.astype(float), 0.7, color=colour)
+    ax.bar_label(bars, [figure(value) for value in values.tolist()], padding=3, size=9)
+    style.chart(ax, label, "")
+    set_ticks(ax, "y", np.arange(len(names)), names)
+    spare = max(0, 8 - len(names)) / 2
+    ax.set_ylim(len(names) - 0.4 + spare, -0.6 - spare)
+    ax.margins(x=0.12)

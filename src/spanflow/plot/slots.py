@@ -1,0 +1,88 @@
+"""The slots' load as wished and as planned."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from spanflow.integers import Array
+from spanflow.models.arguments import OPEN
+from spanflow.models.bookings import look_up
+from spanflow.models.slots import SlotsProblem, SlotsResult
+from spanflow.plot import style
+from spanflow.plot.style import Picture
+from spanflow.plot.text import figure, set_ticks
+from spanflow.wording import counted
+
+_MOST_BARS = 45
+_MOST_STEPS = 200
+
+
+def picture(result: SlotsResult) -> Picture:
+    return Picture(draw_loads, 9, 3.8)
+
+
+def draw_loads(result: SlotsResult, ax: Axes) -> None:
+    problem = result.problem
+    given = problem.wish + problem.shifts(result.slot)
+    line = _slots_to_show(problem, given)
+    wished, planned = (
+        look_up(*np.unique(a, return_counts=True), line) for a in (problem.wish, given)
+    )
+    capacity = problem._capacity_at(line)
+    capacity = np.where(capacity == OPEN, np.nan, capacity)
+    step = max(1, -(-len(line) // _MOST_STEPS))
+    starts = np.arange(0, len(line), step)
+    edges = np.append(starts, len(line)) - 0.5
+    wished, planned, capacity = (
+        np.add.reduceat(a, starts) / np.diff(edges) for a in (wished, planned, capacity)
+    )
+    if len(line) <= _MOST_BARS:
+        ax.bar(starts - 0.19, wished, 0.36, color=style.PALE)
+        ax.bar(starts + 0.19, planned, 0.36, color=style.BLUE)
+    else:
+        ax.stairs(wished, edges, fill=True, color=style.PALE)
+        ax.stairs(planned, edges, fill=True, color=style.BLUE, alpha=0.7)
+    ax.stairs(capacity, edges, baseline=None, color=style.ORANGE, lw=1.6, zorder=3)
+    top = max(wished.max(), planned.max(), 1)
+    ax.set(
+        xlim=edges[[0, -1]],
+        ylim=(0, 1.06 * max(top, capacity.max(initial=0, where=capacity < 3 * top))),
+    )
+    _label(result, ax, line, step)
+
+
+def _slots_to_show(problem: SlotsProblem, given: Array) -> Array:
+    """Every position from the first used to the last, unless nearly all of those are unused."""
+    used = np.union1d(problem.wish, given) if len(given) else np.zeros(1, np.int64)
+    if used[-1] - used[0] < max(_MOST_BARS, 3 * len(used)):
+        return np.arange(used[0], used[-1] + 1)
+    if problem.slots is None:
+        return used
+    return np.union1d(used, problem.slots[(problem.slots > used[0]) & (problem.slots < used[-1])])
+
+
+def _label(result: SlotsResult, ax: Axes, line: Array, step: int) -> None:
+    problem = result.problem
+    style.chart(ax, "", "bookings" if step == 1 else f"bookings (mean of {step:,} slots)")
+    if step == 1:
+        style.whole_ticks(ax.yaxis)
+    drop = slot_ticks(ax, problem, line)
+    moved = np.count_nonzero(problem.shifts(result.slot))
+    detail = f"{moved:,} of {counted(problem.booking_count, 'booking')} moved."
+    if line[-1] - line[0] >= len(line):
+        detail += " Unused stretches are left out."
+    plural = "" if result.cost == 1 else "s"
+    style.heading(ax, f"Least total shift: {figure(result.cost)} {problem.units}{plural}", detail)
+    looks = {"wished": style.PALE, "planned": style.BLUE, "capacity": style.ORANGE}
+    style.key(ax, {label: (colour, colour) for label, colour in looks.items()}, drop)
+
+
+def slot_ticks(ax: Axes, problem: SlotsProblem, line: Array) -> float:
+    """Name some of `line`, drawn at 0, 1, 2...; returns the points that the names take."""
+    places = np.arange(0, len(line), -(-len(line) // 16))
+    names = [str(slot).replace("T", " ") for slot in problem.shown(line[places])]
+    length = max(map(len, names))
+    if length * len(names) <= 90:
+        set_ticks(ax, "x", places, names)
+        return 22
+    set_ticks(ax, "x", places, names, rotation=30, ha="right", rotation_mode="anchor")
+    return 22 + 2.7 * length
