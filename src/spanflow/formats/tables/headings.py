@@ -58,37 +58,45 @@ def chosen_headings(choices: Iterable[str], roles: Iterable[Role]) -> dict[str, 
     return chosen
 
 
+class Claim(NamedTuple):
+    rank: int  # 0 for the role's own name, 1 for a synonym, 2 for a loose one
+    column: int
+
+
+Claims = dict[str, list[Claim]]
+
+
 class Headings:
-    """Matches header rows against some roles."""
+    """Matches header rows against some roles. `chosen` is what --column says."""
 
     def __init__(self, roles: Sequence[Role], chosen: dict[str, str]) -> None:
-        self._known: dict[str, tuple[str, int]] = {}  # key -> role and rank; a low rank wins
-        self._chosen = {_exact(chosen[r.name]): r.name for r in roles if chosen.get(r.name)}
-        for role in roles:
-            if role.name not in chosen:
-                tiers = [role.name, role.synonyms, role.loose]
-                for rank, headings in reversed(list(enumerate(tiers))):
-                    keys = filter(None, map(heading_key, headings.split(",")))
+        self.chosen = chosen
+        self._exact = {_exact(chosen[r.name]): r.name for r in roles if chosen.get(r.name)}
+        self._known: dict[str, tuple[str, int]] = {}  # key -> role and rank
+        for rank, field in reversed(list(enumerate(["name", "synonyms", "loose"]))):
+            for role in roles:
+                if role.name not in chosen:
+                    keys = filter(None, map(heading_key, getattr(role, field).split(",")))
                     self._known.update(dict.fromkeys(keys, (role.name, rank)))
 
-    def claims(self, row: Sequence[Cell]) -> dict[str, list[tuple[int, int]]]:
-        """For each role that `row` names, the rank and index of each such column, best first."""
-        claims: dict[str, list[tuple[int, int]]] = {}
+    def claims(self, row: Sequence[Cell]) -> Claims:
+        """For each role that `row` names, the columns that do so, the best first."""
+        claims: Claims = {}
         for index, cell in enumerate(row):
             if cell != "" and (claim := self._claim(cell)):
-                claims.setdefault(claim[0], []).append((claim[1], index))
+                claims.setdefault(claim[0], []).append(Claim(claim[1], index))
         return {role: sorted(columns) for role, columns in claims.items()}
 
-    def resembles(self, cell: Cell, role: str) -> bool:
-        """Whether `cell` is a misspelling of `role`, or `role` with further words."""
-        key = heading_key(cell)
-        if not key or self._claim(cell):
+    def resembles(self, heading: str, role: str) -> bool:
+        """Whether `heading` is a misspelling of `role`, or `role` with further words."""
+        key = heading_key(heading)
+        if not key or self._claim(heading):
             return False
         known = [name for name, claim in self._known.items() if claim in ((role, 0), (role, 1))]
-        return heading_key(role) in key or any(_alike(key, name) for name in known)
+        return set(words(role)) <= set(words(heading)) or any(_alike(key, name) for name in known)
 
     def _claim(self, cell: Cell) -> tuple[str, int] | None:
-        if self._chosen and (role := self._chosen.get(_exact(cell))):
+        if self._exact and (role := self._exact.get(_exact(cell))):
             return role, 0
         return self._known.get(heading_key(cell))
 

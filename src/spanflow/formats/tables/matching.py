@@ -10,6 +10,7 @@ from spanflow.formats.tables.cells import Coded, Indexes, label_text, listed
 from spanflow.formats.tables.grid import Column, Grid
 from spanflow.formats.tables.headings import Role, heading_key
 from spanflow.formats.tables.options import TableOptions
+from spanflow.formats.tables.reading import PLAN_SHEET
 from spanflow.formats.tables.table import Table, read_table
 from spanflow.formats.tables.writing import unguarded
 from spanflow.integers import first_true
@@ -26,7 +27,7 @@ def read_plan_table(
         role._replace(synonyms=f"{role.synonyms},{heading_key(chosen.get(role.name, ''))}")
         for role in roles
     ]
-    return read_table(source, plan_options(source, options), known, {}, "plan")
+    return read_table(source, plan_options(source, options), known, {}, PLAN_SHEET)
 
 
 def plan_options(source: Source, options: TableOptions) -> TableOptions:

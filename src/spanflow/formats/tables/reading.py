@@ -11,6 +11,8 @@ from spanflow.formats.tables.delimited import read_delimited
 from spanflow.formats.tables.grid import Grid, Score
 from spanflow.formats.tables.options import TableOptions
 
+PLAN_SHEET = "plan"
+
 
 class Wanted(NamedTuple):
     """How to pick the separator of a CSV file, or the sheet of a workbook."""

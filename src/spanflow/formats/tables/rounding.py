@@ -14,7 +14,7 @@ from spanflow.formats.tables.headings import is_total_label
 from spanflow.formats.tables.options import TableOptions
 from spanflow.formats.tables.plans import Plan, Style
 from spanflow.formats.tables.quantities import Numbers, exact_sum
-from spanflow.formats.tables.reading import Wanted, read_grid
+from spanflow.formats.tables.reading import PLAN_SHEET, Wanted, read_grid
 from spanflow.formats.tables.shape import NOTHING, Shape, find_shape, score, with_figure_rows
 from spanflow.models.rounding import RoundingProblem, RoundingResult
 
@@ -44,7 +44,7 @@ class Figures(NamedTuple):
 
     def read_plan(self, source: Source, options: TableOptions) -> Cells:
         """The rounded figures, without totals; any totals that the plan states must add up."""
-        plan = self._shape_of(_read(source, matching.plan_options(source, options), "plan"))
+        plan = self._shape_of(_read(source, matching.plan_options(source, options), PLAN_SHEET))
         numbers = Numbers(plan.figures(), None, self.style.mark_in(plan.body, options))
         values = _values(plan, numbers)
         rows, total_row = _align(

@@ -1,5 +1,6 @@
 """Which cells of a table to round are figures, and which are headings and labels."""
 
+import re
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -14,6 +15,11 @@ NOTHING = ("", "-", "\u2013", "\u2014")  # how tables of statistics show a zero
 
 _KEYS = {"id", "code", "no", "nr", "index", "year", "quarter", "month", "week", "day", "age", "zip"}
 _YEARS = range(1900, 2101)
+# What stands in for a figure that is not known: no heading, and an error where a figure belongs.
+_NO_FIGURE = re.compile(
+    r"n[./]?a\.?|nan|null|none|-?inf|tb[acd]|[.?:*]+|#.+[!?]|#N/A|=.+", re.IGNORECASE
+)
+_EMPTY, _NUMBER, _UNKNOWN, _TEXT = range(4)
 
 
 class Shape(NamedTuple):
@@ -24,6 +30,9 @@ class Shape(NamedTuple):
 
     def heading(self, index: int) -> str:
         return " ".join(filter(None, (label_text(row[index]) for row in self.header)))
+
+    def title(self, index: int) -> str:
+        return self.heading(index) or f"column {index + 1}"
 
     def column_labels(self) -> list[str] | None:
         labels = [self.heading(index) for index in self.columns]
@@ -49,31 +58,32 @@ def score(rows: list[list[Cell]]) -> int:
 
 def find_shape(grid: Grid, header_rows: int | None, label_columns: int | None) -> Shape:
     """Whatever the two flags leave open is inferred, with a note if that was a guess."""
-    numbers = np.vectorize(is_number, [bool])(grid.cells)
-    texts = ~numbers & ~np.vectorize(NOTHING.__contains__, [bool])(grid.cells)
-    numeric = _mostly_numbers(numbers, texts)
+    kinds = np.vectorize(_kind, [np.int8])(grid.cells)
+    numeric = _mostly_numbers(kinds)
     numeric[: label_columns or 0] = False
     if not numeric.any():
         raise grid.error("there are no figures to round")
-
-    top = _title_rows(grid, numbers, numeric)
+    top = _title_rows(grid, kinds == _NUMBER, numeric)
     grid.check_width(top)
     grid.note_skipped(range(top), "a title")
     if header_rows is None:
-        header_rows = _header_rows(grid.rows(slice(top, None)), numbers[top:], texts[top:], numeric)
+        header_rows = _header_rows(grid.rows(slice(top, None)), kinds[top:], numeric)
     start = top + header_rows
-    header, body = grid.cells[top:start].tolist(), grid.rows(slice(start, None))
-    numbers, texts = numbers[start:], texts[start:]
-    shape = Shape(header, body, np.arange(len(body)), np.flatnonzero(numeric & numbers.any(axis=0)))
+    header, body, kinds = (
+        grid.cells[top:start].tolist(),
+        grid.rows(slice(start, None)),
+        kinds[start:],
+    )
+
+    has_numbers = (kinds == _NUMBER).any(axis=0)
+    has_numbers[: label_columns or 0] = False
+    shape = Shape(header, body, np.arange(len(body)), np.flatnonzero(has_numbers))
     if label_columns is None:
-        shape = _without_numeric_labels(shape, numbers, texts)
-    else:
-        shape = shape._replace(
-            columns=label_columns + np.flatnonzero(numbers[:, label_columns:].any(axis=0))
-        )
+        shape = shape._replace(columns=np.flatnonzero(has_numbers & numeric))
+        shape = _without_numeric_labels(shape, kinds)
     if not len(shape.columns):
         raise grid.error("there are no figures to round below the header")
-    _note_text_columns(shape, numbers | texts)
+    _note_text_columns(shape, label_columns or 1)
     return with_figure_rows(shape)
 
 
@@ -87,42 +97,56 @@ def with_figure_rows(shape: Shape) -> Shape:
     return shape._replace(rows=np.flatnonzero(rows))
 
 
-def _mostly_numbers(numbers: Mask, texts: Mask) -> Mask:
-    below_first_number = np.logical_or.accumulate(numbers, axis=0)
-    count = numbers.sum(axis=0)
-    return np.asarray((count > 0) & (count >= (texts & below_first_number).sum(axis=0)))
+def _kind(cell: Cell) -> int:
+    if is_number(cell):
+        return _NUMBER
+    if cell in NOTHING:
+        return _EMPTY
+    return _UNKNOWN if isinstance(cell, str) and _NO_FIGURE.fullmatch(cell) else _TEXT
+
+
+def _mostly_numbers(kinds: Any) -> Mask:
+    numbers = kinds == _NUMBER
+    texts_among_them = (kinds == _TEXT) & np.logical_or.accumulate(numbers, axis=0)
+    return np.asarray(numbers.sum(axis=0) >= np.maximum(texts_among_them.sum(axis=0), 1))
 
 
 def _title_rows(grid: Grid, numbers: Mask, numeric: Mask) -> int:
     """A title stops short of the last column of figures, and holds at most one number."""
     filled = grid.cells[:HEAD_ROWS] != ""
     reaches = filled[:, np.flatnonzero(numeric)[-1] :].any(axis=1)
-    starts = reaches | (numbers[:HEAD_ROWS].sum(axis=1) > 1)
-    top = int(starts.argmax())
-    # Right above the figures, with no heading after it, such a row is the first of them.
-    while top and numbers[top - 1, numeric].any() and numbers[top, numeric].any():
-        if grid.lines[top] - grid.lines[top - 1] > 1 or _heads_columns(grid.cells[top, numeric]):
+    top = int((reaches | (numbers[:HEAD_ROWS].sum(axis=1) > 1)).argmax())
+    # But a row of several cells right above figures is their header, or more of them.
+    while top and grid.lines[top] == grid.lines[top - 1] + 1:
+        are_figures = numbers[top, numeric].any() and not _are_years(grid.cells[top, numeric])
+        if not are_figures or not (filled[top - 1].sum() > 1 or numbers[top - 1].any()):
             break
         top -= 1
     return top
 
 
-def _header_rows(grid: Grid, numbers: Mask, texts: Mask, numeric: Mask) -> int:
-    figures = numbers[:, numeric].any(axis=1)
-    first = int(figures.argmax())
-    words = texts[:first, numeric]
-    if words.size and words.sum(axis=1).max() * 2 > numeric.sum():
-        return int(np.flatnonzero(words.any(axis=1))[-1]) + 1
+def _header_rows(grid: Grid, kinds: Any, numeric: Mask) -> int:
+    first = int((kinds[:, numeric] == _NUMBER).any(axis=1).argmax())
+    words = (kinds[:first, numeric] == _TEXT).sum(axis=1)
+    if 2 * words.max(initial=0) > numeric.sum():
+        count = int(np.flatnonzero(words)[-1]) + 1
+        if count > 1:
+            grid.note("the headings end with this row (--header-rows N decides)", count - 1)
+        return count
+    # The first row with numbers may be headings such as years, or already figures.
     if first == len(grid) - 1:
         return first
-    # The first row with numbers may be headings such as years, or already figures.
-    row = grid.cells[first]
-    if row[0] == "" and texts[first + 1, 0]:
+    if kinds[first, 0] == _EMPTY and kinds[first + 1, 0] == _TEXT:
         return first + 1
-    cells = row[numeric & numbers[first]]
-    is_labelled = not numeric[0] or texts[first, 0]
-    has_words = (texts[first] & numeric)[1:].any()
-    if has_words or _heads_columns(cells) or ((is_labelled or row[0] == "") and _is_series(cells)):
+    cells = grid.cells[first, numeric & (kinds[first] == _NUMBER)]
+    has_words = (kinds[first, 1:][numeric[1:]] == _TEXT).any()
+    has_corner = kinds[first, 0] != _NUMBER
+    is_ordered = len(cells) > 1 and _in_order(cells)
+    if (
+        has_words
+        or (has_corner and is_ordered)
+        or (_are_years(cells) and (has_corner or is_ordered))
+    ):
         grid.note(f"read as headings (--header-rows {first} makes them figures)", first)
         return first + 1
     if not first:
@@ -137,50 +161,45 @@ def _wholes(cells: Any) -> list[int]:
     return list(map(int, texts)) if is_plain else []
 
 
-def _is_series(cells: Any) -> bool:
-    steps = {b - a for a, b in pairwise(_wholes(cells))}
-    return steps in ({1}, {-1})
+def _in_order(cells: Any) -> bool:
+    numbers = _wholes(cells)
+    return bool(numbers) and sorted(set(numbers)) in (numbers, numbers[::-1])
 
 
-def _heads_columns(cells: Any) -> bool:
-    """Whether these are years, in order."""
-    years = _wholes(cell for cell in cells if is_number(cell))
-    in_order = sorted(set(years)) in (years, years[::-1])
-    return len(years) > 1 and in_order and all(year in _YEARS for year in years)
+def _are_years(cells: Any) -> bool:
+    numbers = list(filter(is_number, cells))
+    return _in_order(numbers) and all(year in _YEARS for year in _wholes(numbers))
 
 
-def _without_numeric_labels(shape: Shape, numbers: Mask, texts: Mask) -> Shape:
-    def holds_labels(index: int) -> bool:
-        cells = shape.body.cells[numbers[:, index], index]
-        if not _wholes(cells):
-            return False
-        if heading_key(shape.heading(index)) in _KEYS:
-            return True
-        if index:
-            return False
-        words = shape.body.cells[texts[:, index], index]
-        is_coded = any(len(text) > 1 and text[0] == "0" for text in map(cell_text, cells))
-        if is_coded or any(map(is_total_label, words)):
-            return True
-        is_counted = _heads_columns(cells) or (len(cells) > 2 and _is_series(cells))
-        return bool(shape.header) and (is_counted or len(words) > 0 or not shape.heading(0))
-
-    labels = [index for index in shape.columns.tolist() if holds_labels(index)]
+def _without_numeric_labels(shape: Shape, kinds: Any) -> Shape:
+    labels = [i for i in shape.columns.tolist() if _holds_labels(shape, i, kinds[:, i])]
     if labels and len(labels) < len(shape.columns):
-        titles = listed([shape.heading(index) or f"column {index + 1}" for index in labels])
-        shape.body.note(
-            f"the numbers under {titles} are kept as labels (--label-columns N decides)"
-        )
+        titles = listed(list(map(shape.title, labels)))
+        shape.body.note(f"the numbers in {titles} are kept as labels (--label-columns N decides)")
         return shape._replace(columns=np.setdiff1d(shape.columns, labels))
     if shape.header and len(shape.columns) > 1 and shape.columns[0] == 0:
-        shape.body.note(
-            "the first column is read as figures (--label-columns 1 keeps it as labels)"
-        )
+        shape.body.note("the first column is figures (--label-columns 1 keeps it as labels)")
     return shape
 
 
-def _note_text_columns(shape: Shape, filled: Mask) -> None:
+def _holds_labels(shape: Shape, index: int, kinds: Any) -> bool:
+    is_key = heading_key(shape.heading(index)) in _KEYS
+    if index and not is_key:
+        return False
+    cells, words = (shape.body.cells[kinds == kind, index] for kind in (_NUMBER, _TEXT))
+    numbers = _wholes(cells)
+    if not numbers:
+        return False
+    is_code = any(len(text) > 1 and text[0] == "0" for text in map(cell_text, cells))
+    if is_key or is_code or any(map(is_total_label, words)):
+        return True
+    is_count = len(numbers) > 2 and {b - a for a, b in pairwise(numbers)} == {1}
+    is_likely = is_count or _are_years(cells) or len(words) > 0 or not shape.heading(0)
+    return bool(shape.header) and is_likely
+
+
+def _note_text_columns(shape: Shape, first: int) -> None:
     """Figures that carry a unit, such as "12 kg", would otherwise pass for labels."""
-    kept = np.setdiff1d(np.flatnonzero(filled.any(axis=0)), shape.columns)
-    if titles := [shape.heading(i) or f"column {i + 1}" for i in kept.tolist() if i > 0]:
+    others = np.setdiff1d(np.arange(first, shape.body.cells.shape[1]), shape.columns).tolist()
+    if titles := [shape.title(i) for i in others if (shape.body.cells[:, i] != "").any()]:
         shape.body.note(f"kept as text, and not rounded: {listed(titles)}")

@@ -12,6 +12,7 @@ from spanflow.errors import InputError
 from spanflow.extras import require
 from spanflow.formats.tables.cells import Coded, cell_text
 from spanflow.formats.tables.plans import Plan
+from spanflow.formats.tables.reading import PLAN_SHEET
 
 _EXCEL_ROWS = 1_048_576
 _EXCEL_COLUMNS = 16_384
@@ -55,7 +56,7 @@ def workbook_bytes(plan: Plan) -> bytes:
 
 class _Sheet:
     def __init__(self, book: Any) -> None:
-        self._sheet = book.add_worksheet("plan")
+        self._sheet = book.add_worksheet(PLAN_SHEET)
         self._format = cache(lambda code, bold: book.add_format({"num_format": code, "bold": bold}))
 
     def fill(self, plan: Plan) -> None:
