@@ -46,8 +46,9 @@ class Bookings(Record):
         return np.asarray(self._checked_plan(slot) - self.wish)
 
     def _claimed(self, slot: Any, name: str, shape: tuple[int, ...] | None, side: int = 0) -> Array:
-        with as_proof():
-            return in_shape(positions(read_slots(slot, name), name, self.unit, side), name, shape)
+        with as_proof():  # an open window lets a plan go a little past the limit on its input
+            found = positions(read_slots(slot, name), name, self.unit, side, OPEN - 2)
+        return in_shape(found, name, shape)
 
     def _checked_plan(self, slot: Any) -> Array:
         given = self._claimed(slot, "slot", self.wish.shape)

@@ -96,5 +96,5 @@ def _quick_grid(costs: Sequence[Scaled]) -> Grid | None:
 
 
 def _toward_zero(units: Array, size: int) -> Array:
-    exact = np.asarray(units, object)
-    return integers.narrowed(np.where(exact < 0, -(-exact // size), exact // size))
+    raised = integers.add(units, integers.multiply(np.asarray(units < 0), size - 1))
+    return integers.floor_divide(raised, size)

@@ -42,7 +42,9 @@ def common_unit(*arrays: Array) -> str | None:
     return max(units, key=list(UNIT_WORDS).index, default=None)
 
 
-def positions(array: Array, name: str, unit: str | None, side: int = 0) -> Array:
+def positions(
+    array: Array, name: str, unit: str | None, side: int = 0, limit: int = MAX_SLOT
+) -> Array:
     """A copy as int64. For a window's end (`side` -1 or +1), a blank is `side * OPEN`."""
     if array.dtype.kind == "M":
         found = _date_positions(array, name, unit, side)
@@ -51,8 +53,8 @@ def positions(array: Array, name: str, unit: str | None, side: int = 0) -> Array
     is_filled = (found != side * OPEN) | (side == 0)
     if unit and array.dtype.kind != "M" and (i := first_true(is_filled)) is not None:
         raise _refusal(array, name, i, "but the slots are dates")
-    if (i := first_true(is_filled & ((found < -MAX_SLOT) | (found > MAX_SLOT)))) is not None:
-        raise _refusal(array, name, i, f"which is past the limit of {MAX_SLOT:.0e}")
+    if (i := first_true(is_filled & ((found < -limit) | (found > limit)))) is not None:
+        raise _refusal(array, name, i, f"which is past the limit of {limit:.0e}")
     return found
 
 

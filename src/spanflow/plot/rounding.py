@@ -82,7 +82,7 @@ def draw_changes(result: RoundingResult, ax: Axes) -> None:
     share = (integers.wide_enough(change, base) / base).astype(float)
     farther = np.abs(share) > 0.5
     groups = [share[~farther], share[farther]]
-    ax.hist(groups, 41, (-1.025, 1.025), stacked=True, color=[style.BLUE, style.ORANGE])
+    ax.hist(groups, 41, range=(-1.025, 1.025), stacked=True, color=[style.BLUE, style.ORANGE])
     style.chart(ax, "change in a cell, as a share of the base", "cells")
     style.whole_ticks(ax.yaxis)
     _heading(result, ax)

@@ -87,7 +87,7 @@ def _families() -> list[str]:
 @cache
 def _letters(family: str) -> frozenset[int]:
     try:
-        path = font_manager.findfont(font_manager.FontProperties([family]))
+        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
         return frozenset(font_manager.get_font(path).get_charmap())
     except (OSError, RuntimeError):  # a damaged font file
         return frozenset()

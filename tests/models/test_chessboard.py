@@ -1,0 +1,217 @@
+import itertools
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from models.oracles import board_by_brute_force, board_by_milp, proved_cost
+
+import spanflow as sf
+from spanflow import families
+from spanflow.record import replace
+
+BLACK = np.array([[6, 9, 0], [3, 2, 7], [6, 4, 6]])
+WHITE = np.array([[0, 6, 5], [1, 6, 9], [8, 5, 7]])
+ROWS, COLUMNS = [[-3, -1], [-3, 0], [1, 3]], [[0, 0], [1, 1], [-2, 0]]
+
+
+def random_board(rng, n, m):
+    top = rng.choice([1, 3, 1000])
+    black, white = rng.integers(0, top, (2, n, m))
+    lean = rng.integers(-top, top, (n, m)) * rng.integers(2)
+    planted = rng.integers(-1, 2, (n, m))
+    rows, columns = (
+        np.sort(sums[:, None] + rng.integers(-2, 3, (len(sums), 2)) * rng.integers(2))
+        for sums in (planted.sum(1), planted.sum(0))
+    )
+    return black + lean, white - lean, rows, columns
+
+
+def test_published_sample():
+    result = sf.solve_chessboard(BLACK, WHITE, ROWS, COLUMNS)
+    result.verify()
+    assert (result.cost, type(result.cost), result.exact, result.gap) == (9, int, True, 0)
+    assert result.row_price.shape == result.column_price.shape == (3,)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5), (4, 1), (2, 2), (2, 3), (3, 2)])
+def test_tiny_boards_agree_with_brute_force(shape):
+    rng = np.random.default_rng(shape)
+    for _ in range(60):
+        board = random_board(rng, *shape)
+        assert proved_cost(sf.ChessboardProblem(*board)) == board_by_brute_force(*board)
+
+
+def test_mid_size_boards_agree_with_scipy():
+    rng, feasible = np.random.default_rng(1), set()
+    boards = [random_board(rng, *rng.integers(1, 16, 2)) for _ in range(80)]
+    boards += [families.chessboard(kind, 20, 45) for kind in families.CHESSBOARD]
+    for board in boards:
+        cost = proved_cost(sf.ChessboardProblem(*board))
+        assert cost == pytest.approx(board_by_milp(*board), abs=1e-4)
+        feasible.add(cost is not None)
+    assert feasible == {True, False}
+
+
+def test_when_all_boards_tie():
+    assert proved_cost(sf.ChessboardProblem(1, 1, [(7, 7)] * 60, [(7, 7)] * 60)) == 420
+
+
+@pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0)])
+def test_no_cells(shape):
+    assert proved_cost(sf.ChessboardProblem(np.zeros(shape, int), 0, None, (0, 1))) == 0
+
+
+@pytest.mark.parametrize("none", [None, np.inf, 2**63 - 1, 10**30, 1e30])
+def test_no_limit(none):
+    free = (None if none is None else -none, none)
+    assert proved_cost(sf.ChessboardProblem(BLACK - 5, WHITE + 5, free, [free] * 3)) == -11
+    assert proved_cost(sf.ChessboardProblem(BLACK, WHITE, (1, none), free)) == 6
+
+
+@pytest.mark.parametrize("unit", [Decimal("0.1"), Fraction(1, 3), 0.25, 10**25, 2**59])
+def test_scores_of_every_kind_are_exact(unit):
+    black, white = (scores.astype(object) * unit for scores in (BLACK, WHITE))
+    result = sf.solve_chessboard(black, white, ROWS, COLUMNS)
+    result.verify()
+    assert (result.cost, type(result.cost), result.exact) == (9 * unit, type(unit), True)
+
+
+def test_computed_floats_have_a_proved_gap():
+    rng = np.random.default_rng(2)
+    black = rng.normal(size=(12, 9))
+    board = (black, rng.random((12, 9)).round() - black, *families.chessboard("tight", 12, 9)[2:])
+    result = sf.solve_chessboard(*board)
+    result.verify()
+    assert not result.exact
+    assert 0 < result.gap < 1e-9
+    assert result.cost == pytest.approx(board_by_milp(*board))
+    assert result.row_price.dtype == float
+
+
+@pytest.mark.parametrize("big", [1e12, 1e30, 1e33])
+def test_a_big_m_does_not_swamp_small_scores(big):
+    black = [[big, 0.2, 0.1], [1 / 3, big, 0.2], [0.1, 0.2, big]]
+    cost = proved_cost(sf.ChessboardProblem(black, big, (1, 1), (1, 1)))
+    assert cost == 0.5 or (big == 1e33 and cost < 1)
+
+
+def test_integers_past_the_limit_are_refused():
+    with pytest.raises(sf.InputError, match="too large"):
+        sf.solve_chessboard(BLACK.astype(object) * 10**60, WHITE, ROWS, COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "reason"),
+    [
+        (
+            [(0, 0), (9, None), (0, 0)],
+            None,
+            "at least 9 in row 1, but that is only 3 cells: 6 short",
+        ),
+        (None, [(None, -4), (0, 0), (0, 0)], "at most -4 in column 0, but that is only 3 cells"),
+        (
+            [(1, 1), (0, 0), (0, 0)],
+            (0, 0),
+            "at least 1 in all 3 rows and at most 0 in all 3 columns, but those are the same cells",
+        ),
+        (
+            [(3, 3), (-3, 3), (-3, 3)],
+            [(-3, 3), (-3, -2), (-3, 3)],
+            "at least 3 in row 0 and at most -2 in column 1, but the two differ in only 4 cells",
+        ),
+    ],
+)
+def test_the_witness_in_words(rows, columns, reason):
+    with pytest.raises(sf.Infeasible, match=reason) as caught:
+        sf.solve_chessboard(BLACK, WHITE, rows, columns)
+    witness = caught.value.witness
+    witness.verify()
+    for wrong in [
+        {"rows_send": not witness.rows_send},
+        {"rows_send": 1},
+        {"rows": [], "columns": []},
+        {"rows": [0, 0, 0, 1, 1]},
+        {"columns": [-1]},
+    ]:
+        with pytest.raises(sf.ProofError):
+            replace(witness, **wrong).verify()
+
+
+def test_the_witness_has_the_fewest_lines():
+    rng = np.random.default_rng(5)
+    subsets = [list(s) for k in range(4) for s in itertools.combinations(range(3), k)]
+    sizes = set()
+    for _ in range(60):
+        rows, columns = rng.integers(-3, 4, (2, 3, 1)).repeat(2, axis=2)
+        rows[0] += 1 - (rows - columns)[:, 0].sum() % 2  # unequal totals: always a conflict
+        with pytest.raises(sf.Infeasible) as caught:
+            sf.solve_chessboard(BLACK, WHITE, rows, columns)
+        fewest = min(
+            len(r) + len(c)
+            for r, c in itertools.product(subsets, repeat=2)
+            if abs(rows[r, 0].sum() - columns[c, 0].sum()) > 3 * len(r + c) - 2 * len(r) * len(c)
+        )
+        assert len(caught.value.witness.rows) + len(caught.value.witness.columns) == fewest
+        sizes.add(fewest)
+    assert len(sizes) > 3
+
+
+@pytest.mark.parametrize(
+    ("board", "rule"),
+    [
+        (np.zeros((3, 3)), "black minus white is 0 in row 0, not at most -1"),
+        ([[-1, 0, 0], [0, 0, 0], [1, 0, 0]], "black minus white is 0 in column 1, not at least 1"),
+        (np.full((3, 3), -128, np.int8), "board[0, 0] is -128, but must be 1, -1 or 0"),
+        (np.zeros((3, 2), np.int8), "board has shape (3, 2)"),
+    ],
+)
+def test_an_invalid_board_is_told_its_broken_rule(board, rule):
+    result = sf.solve_chessboard(BLACK, WHITE, ROWS, COLUMNS)
+    with pytest.raises(sf.ProofError, match=re.escape(rule)):
+        result.problem.cost_of(board)
+    with pytest.raises(sf.ProofError, match=re.escape(rule)):
+        replace(result, board=board).verify()
+
+
+def test_no_prices_prove_a_dearer_board():
+    result = sf.solve_chessboard(BLACK, WHITE, ROWS, COLUMNS)
+    board = [[0, 0, -1], [0, 0, 0], [0, 1, 0]]
+    assert result.problem.cost_of(board) == 9
+    board = [[0, 0, -1], [-1, 0, 0], [1, 1, 0]]
+    cost = result.problem.cost_of(board)
+    assert cost == 16
+    prices = np.random.default_rng(0).integers(-9, 10, (200, 2, 3))
+    for row_price, column_price in [(result.row_price, result.column_price), *prices]:
+        with pytest.raises(sf.ProofError, match="not proved optimal"):
+            sf.ChessboardResult(result.problem, cost, board, row_price, column_price).verify()
+
+
+def test_verify_looks_at_every_block_of_a_large_board():
+    black = np.ones((700, 700), int)
+    black[-1, -1] = -1
+    zeros = np.zeros(700, int)
+    problem = sf.ChessboardProblem(black, 1, None, None)
+    with pytest.raises(sf.ProofError, match="row 699, column 699"):
+        sf.ChessboardResult(problem, 0, 0 * black, zeros, zeros).verify()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"white": WHITE - 8}, "black[0, 0] + white[0, 0] is 6 + -8, but must be 0 or more"),
+        ({"black": BLACK / 3, "white": -BLACK / 2.9}, "black[0, 0] + white[0, 0]"),
+        ({"black": BLACK * np.nan}, "black[0, 0] is nan"),
+        ({"white": WHITE[:2]}, "black is (3, 3), white is (2, 3)"),
+        ({"rows": ROWS[:2]}, "rows has 2 pairs, but the board has 3 rows"),
+        ({"rows": [1, 2, 3]}, "rows must hold (low, high) pairs"),
+        ({"columns": [(0, 0), (2, 1), (0, 0)]}, "columns[1] has a low of 2, over its high of 1"),
+        ({"columns": [(0, 0), (0, 0.5), (0, 0)]}, "the high of columns[1] is 0.5"),
+        ({"black": 1, "white": 1, "rows": None}, "must have shape (rows, columns)"),
+    ],
+)
+def test_bad_input_is_named(changes, message):
+    arguments = {"black": BLACK, "white": WHITE, "rows": ROWS, "columns": COLUMNS}
+    with pytest.raises(sf.InputError, match=re.escape(message)):
+        sf.solve_chessboard(**{**arguments, **changes})
