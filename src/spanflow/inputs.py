@@ -27,6 +27,8 @@ def read_numbers(values: Any, name: str, no_limit: int = 0) -> Scaled:
     if isinstance(values, Scaled):
         return values
     array = as_array(values, name)
+    if not array.size:
+        return Scaled(np.zeros(array.shape, np.int64))
     if array.dtype.kind in "biu":
         fits = array.dtype != np.uint64 or integers.magnitude(array) < 1 << 63
         return Scaled(array.astype(np.int64 if fits else object, order="C"))
@@ -37,6 +39,21 @@ def read_numbers(values: Any, name: str, no_limit: int = 0) -> Scaled:
     return numbers
 
 
+def read_number(value: Any, name: str, no_limit: int = 0) -> Any:
+    """`value` as it is, once it is known to be one number that `read_numbers` takes."""
+    if type(value) is int and value.bit_length() < 64:
+        return value
+    if type(value) in (np.int64, np.int32):
+        return int(value)
+    if (type(value) in (float, np.float64) and math.isfinite(value)) or (
+        value is None and no_limit
+    ):
+        return value
+    if read_numbers(value, name, no_limit).shape:
+        raise InputError(f"{name} must be one number, not {quoted(value)}")
+    return value[()] if isinstance(value, np.ndarray) else value
+
+
 def read_ranges(values: Any, name: str) -> tuple[Scaled, Scaled]:
     """The lows and the highs of pairs along the last axis. Their order is not checked."""
     array = as_array(values, name)
@@ -45,7 +62,11 @@ def read_ranges(values: Any, name: str) -> tuple[Scaled, Scaled]:
     try:
         return read_numbers(array[..., 0], name, -1), read_numbers(array[..., 1], name, +1)
     except InputError as error:
-        raise InputError(f"{error} (each entry of {name} is a low and a high)") from None
+        failure = error
+    # Again with the other column blank, for a message that has both indexes.
+    for keep, no_limit in (([True, False], -1), ([False, True], +1)):
+        read_numbers(np.where(keep, array.astype(object), 0), name, no_limit)
+    raise failure
 
 
 def read_integers(values: Any, name: str) -> Array:

@@ -33,6 +33,8 @@ def check_limit(count: int, limit: int, what: str) -> None:
     """Refuse `count` things if that is over `limit`; `what` names them, in the plural."""
     if count > limit:
         raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
 # Seats of a hall, taken or not. Each has a price, so a stray table number must not make them all.
 MAX_SEATS = 20_000_000
 # The size of a slot's number: the distance between any two then fits in 64 bits.

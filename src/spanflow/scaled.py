@@ -10,7 +10,7 @@ import numpy as np
 
 from spanflow import floats, integers
 from spanflow.integers import Array
-from spanflow.record import Record, read_only
+from spanflow.record import Record, read_only, replace
 
 Number = Any  # an int, float, Decimal or Fraction, as the data were
 
@@ -71,6 +71,13 @@ class Scaled(Record):
     def broadcast(self, shape: tuple[int, ...]) -> "Scaled":
         """Repeated to `shape`, in no more memory."""
         return self if shape == self.shape else self._rearranged(np.broadcast_to, shape)
+
+    def flattened(self) -> "Scaled":
+        return self._rearranged(np.ravel)
+
+    def negated(self) -> "Scaled":
+        stored = -self.stored if self.holds_floats else integers.subtract(0, self.stored)
+        return replace(self, stored=np.asarray(stored))
 
     def _rearranged(self, change: Any, *args: Any) -> "Scaled":
         unlimited = None if self.unlimited is None else change(self.unlimited, *args)

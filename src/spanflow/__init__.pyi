@@ -1,0 +1,63 @@
+from spanflow.batch import solve_many
+from spanflow.errors import Error, Infeasible, InputError, ProofError, TimeLimit, Unbounded
+from spanflow.flow.network.builder import Network
+from spanflow.flow.network.result import NetworkResult
+from spanflow.flow.problem import FlowProblem, min_cost_flow
+from spanflow.flow.result import FlowResult
+from spanflow.flow.routes import Route
+from spanflow.flow.witness import Bottleneck, EndlessRoute
+from spanflow.formats.contest import read_chessboard, read_seating
+from spanflow.formats.dimacs import read_dimacs, write_dimacs, write_dimacs_solution
+from spanflow.formats.notes import Note
+from spanflow.models.chessboard import (
+    ChessboardProblem,
+    ChessboardResult,
+    ConflictingLines,
+    solve_chessboard,
+)
+from spanflow.models.rounding import RoundingProblem, RoundingResult, round_table
+from spanflow.models.seating import OverfullTables, SeatingProblem, SeatingResult, solve_seating
+from spanflow.models.slots import OverfullSlots, SlotsProblem, SlotsResult, assign_slots
+from spanflow.watch import Progress
+
+__version__: str
+
+__all__ = [
+    "Bottleneck",
+    "ChessboardProblem",
+    "ChessboardResult",
+    "ConflictingLines",
+    "EndlessRoute",
+    "Error",
+    "FlowProblem",
+    "FlowResult",
+    "Infeasible",
+    "InputError",
+    "Network",
+    "NetworkResult",
+    "Note",
+    "OverfullSlots",
+    "OverfullTables",
+    "Progress",
+    "ProofError",
+    "RoundingProblem",
+    "RoundingResult",
+    "Route",
+    "SeatingProblem",
+    "SeatingResult",
+    "SlotsProblem",
+    "SlotsResult",
+    "TimeLimit",
+    "Unbounded",
+    "assign_slots",
+    "min_cost_flow",
+    "read_chessboard",
+    "read_dimacs",
+    "read_seating",
+    "round_table",
+    "solve_chessboard",
+    "solve_many",
+    "solve_seating",
+    "write_dimacs",
+    "write_dimacs_solution",
+]

@@ -1,0 +1,1 @@
+"""The faces of other libraries, so that working code needs only another import."""

@@ -1,0 +1,137 @@
+"""NetworkX's minimum-cost-flow functions, with their signatures, results and exceptions.
+
+As in NetworkX, a node with negative `demand` sends, and a missing capacity is no limit.
+"""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from spanflow.compat.graphs import GraphArrays
+from spanflow.errors import Infeasible, InputError, Unbounded
+from spanflow.extras import require
+from spanflow.flow.problem import FlowProblem
+from spanflow.flow.result import FlowResult
+from spanflow.integers import first_true
+from spanflow.scaled import Number, Scaled, concatenate
+from spanflow.wording import quoted
+
+__all__ = ["max_flow_min_cost", "min_cost_flow", "min_cost_flow_cost", "network_simplex"]
+
+_nx = require("networkx", "spanflow.compat.networkx")
+
+FlowDict = dict[Hashable, Any]
+
+
+def network_simplex(
+    G: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+) -> tuple[Number, FlowDict]:
+    """The least cost, and the flow as `flow[u][v]` (`flow[u][v][key]` for a multigraph)."""
+    arrays, result = _cheapest(G, demand, capacity, weight)
+    return result.cost, arrays.flow_dict(result.flow)
+
+
+def min_cost_flow(
+    G: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+) -> FlowDict:
+    """The cheapest flow that meets every demand."""
+    return network_simplex(G, demand, capacity, weight)[1]
+
+
+def min_cost_flow_cost(
+    G: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+) -> Number:
+    """The cost of the cheapest flow that meets every demand."""
+    return _cheapest(G, demand, capacity, weight)[1].cost
+
+
+def max_flow_min_cost(
+    G: Any, s: Hashable, t: Hashable, capacity: Hashable = "capacity", weight: Hashable = "weight"
+) -> FlowDict:
+    """The cheapest of the largest flows from `s` to `t`."""
+    for node in (s, t):
+        if node not in G:
+            raise _nx.NetworkXError(f"node {quoted(node)} not in graph")
+    if s == t:
+        raise _nx.NetworkXError("source and sink are the same node")
+    with _their_exceptions():
+        arrays = GraphArrays(G)
+        others = arrays.demands("demand", skip=(s, t)).negated()
+        weights, capacities = _edge_numbers(arrays, capacity, weight)
+        nodes, source, sink = np.arange(len(G)), arrays.ids[s], arrays.ids[t]
+        ends = tuple(Scaled(0 * nodes, unlimited=nodes == end) for end in (sink, source))
+        if not np.any(others.stored):
+            return arrays.flow_dict(_solve(arrays, weights, capacities, ends, max_flow=True).flow)
+        # NetworkX finds the amount without the other nodes' demands, and then meets those too.
+        largest = _solve(arrays, 0, capacities, ends, max_flow=True)
+        sent = largest.problem.net_supply(largest.exact_flow)
+        supply = concatenate([others, sent])[nodes + len(G) * np.isin(nodes, [source, sink])]
+        return arrays.flow_dict(_solve(arrays, weights, capacities, supply).flow)
+
+
+def _cheapest(
+    G: Any, demand: Hashable, capacity: Hashable, weight: Hashable
+) -> tuple[GraphArrays, FlowResult]:
+    if not G.is_directed():
+        raise _nx.NetworkXNotImplemented("not implemented for undirected type")
+    if len(G) == 0:
+        raise _nx.NetworkXError("graph has no nodes")
+    with _their_exceptions():
+        arrays = GraphArrays(G)
+        supply = arrays.demands(demand).negated()
+        return arrays, _solve(arrays, *_edge_numbers(arrays, capacity, weight), supply)
+
+
+def _edge_numbers(
+    arrays: GraphArrays, capacity: Hashable, weight: Hashable
+) -> tuple[Scaled, Scaled]:
+    capacities = arrays.capacities(capacity)
+    weights = arrays.weights(weight, capacities)
+    if (arc := first_true(capacities.stored < 0)) is not None:
+        raise _nx.NetworkXUnfeasible(f"{arrays.edge_name(arc)} has negative capacity")
+    return weights, capacities
+
+
+def _solve(
+    arrays: GraphArrays, weights: Any, capacities: Scaled, supply: Any, max_flow: bool = False
+) -> FlowResult:
+    return FlowProblem(
+        arrays.tail,
+        arrays.head,
+        weights,
+        supply=supply,
+        capacity=capacities,
+        max_flow=max_flow,
+        labels=arrays.ids,
+    ).solve()
+
+
+@contextmanager
+def _their_exceptions() -> Iterator[None]:
+    """NetworkX's class and opening words, then our explanation; `__cause__` has the witness."""
+    try:
+        yield
+    except InputError as error:
+        raise _nx.NetworkXError(str(error)) from error
+    except Infeasible as error:
+        words = "no flow satisfies all node demands"
+        if len(error.witness.node_ids) == error.witness.problem.node_count:
+            words = "total node demand is not zero"
+        raise _nx.NetworkXUnfeasible(f"{words}: {error}") from error
+    except Unbounded as error:
+        start, *_, end = error.witness.node_ids
+        words = "negative cycle with infinite capacity found"
+        if start != end:
+            words = "Infinite capacity path, flow unbounded above"
+        raise _nx.NetworkXUnbounded(f"{words}: {error}") from error

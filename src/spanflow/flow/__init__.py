@@ -1,0 +1,1 @@
+"""The general problem: its data, solving, results, witnesses and the labelled Network."""

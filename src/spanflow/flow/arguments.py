@@ -1,0 +1,159 @@
+"""The arguments of a flow problem, checked and brought to one shape."""
+
+from collections.abc import Callable, Hashable, Sequence, Sized
+from typing import Any
+
+import numpy as np
+
+from spanflow import integers, limits
+from spanflow.errors import InputError
+from spanflow.flow.data import Bounds, FlowData, Numbers
+from spanflow.inputs import as_array, read_integers, read_numbers, read_ranges
+from spanflow.integers import Array, first_true
+from spanflow.scaled import Scaled, common_scale
+from spanflow.wording import counted, place
+
+_NO_LIMIT = Scaled(np.array(0), unlimited=np.array(True))
+
+
+def read_arc_numbers(cost: Any, lower: Any, capacity: Any) -> dict[str, Scaled]:
+    return {
+        "cost": read_numbers(cost, "cost"),
+        "lower": read_numbers(lower, "lower", no_limit=-1),
+        "capacity": _NO_LIMIT if capacity is None else read_numbers(capacity, "capacity", +1),
+    }
+
+
+def common_length(shapes: dict[str, tuple[int, ...]], item: str = "arc") -> int:
+    """The one length of the named arrays; scalars go with any, and are one item by themselves."""
+    first = None
+    for name, shape in shapes.items():
+        if len(shape) > 1:
+            raise InputError(f"{name} must have one entry for each {item}, but has shape {shape}")
+        if shape and first is None:
+            first = name
+        elif shape and first and shape != shapes[first]:
+            raise InputError(
+                f"{name} has length {shape[0]:,}, but {first} has length {shapes[first][0]:,}"
+            )
+    return shapes[first][0] if first else 1
+
+
+def read_supply(supply: Any) -> Bounds:
+    """A scalar, one number a node, or one pair a node."""
+    if isinstance(supply, tuple) and supply and isinstance(supply[0], Scaled):
+        return Bounds(*supply)
+    if not isinstance(supply, Scaled):
+        supply = as_array(supply, "supply")
+    if len(supply.shape) < 2:
+        fixed = read_numbers(supply, "supply")
+        return Bounds(fixed, fixed)
+    if len(supply.shape) > 2:
+        raise InputError(f"supply must have shape (nodes,) or (nodes, 2), not {supply.shape}")
+    return Bounds(*read_ranges(supply, "supply"))
+
+
+def first_crossed(bounds: Bounds) -> int | None:
+    """The first entry whose low is over its high."""
+    low, high = bounds
+    if low is high:
+        return None
+    if low.holds_floats or high.holds_floats or low.scale != high.scale:
+        if np.any(integers.distinct_part(low.stored)):
+            scale = common_scale(low, high)
+            crossed = low.units_at(scale) > high.units_at(scale)
+        else:
+            crossed = high.stored < 0
+    else:
+        crossed = low.stored > high.stored
+    for unlimited in (low.unlimited, high.unlimited):
+        if unlimited is not None:
+            crossed = crossed & ~unlimited
+    return first_true(crossed)
+
+
+def check_arc_bounds(bounds: Bounds, name: Callable[[int], str]) -> None:
+    if (arc := first_crossed(bounds)) is not None:
+        raise InputError(
+            f"{name(arc)} has capacity {bounds.high.item(arc)}, "
+            f"which is under its lower bound {bounds.low.item(arc)}"
+        )
+
+
+def check_supply_bounds(bounds: Bounds, name: Callable[[int], str]) -> None:
+    if (node := first_crossed(bounds)) is not None:
+        raise InputError(
+            f"{name(node)} has a least supply of {bounds.low.item(node)}, "
+            f"which is over its greatest, {bounds.high.item(node)}"
+        )
+
+
+def spread(bounds: Bounds, count: int) -> Bounds:
+    low = bounds.low.broadcast((count,))
+    return Bounds(low, low if bounds.high is bounds.low else bounds.high.broadcast((count,)))
+
+
+def read_problem(
+    tail: Any, head: Any, arcs: dict[str, Scaled], supply: Bounds, labels: Any
+) -> tuple[Array, Array, Numbers, Sequence[Hashable] | None]:
+    ends = {"tail": _read_ids(tail, "tail"), "head": _read_ids(head, "head")}
+    count = common_length({name: part.shape for name, part in (ends | arcs).items()})
+    limits.check_limit(count, limits.MAX_ARCS, "arcs")
+    if labels is not None and not isinstance(labels, range):
+        labels = tuple(labels.tolist() if hasattr(labels, "tolist") else labels)
+    nodes = _node_count(ends, count, supply.low.shape, labels)
+    tail, head = (np.broadcast_to(ids.astype(np.int32), (count,)) for ids in ends.values())
+    cost, lower, capacity = (part.broadcast((count,)) for part in arcs.values())
+    return tail, head, Numbers(cost, lower, capacity, *spread(supply, nodes)), labels
+
+
+def check_problem(data: FlowData) -> None:
+    """The rules that tie one argument to another."""
+    supply = Bounds(data.numbers.min_supply, data.numbers.max_supply)
+    check_arc_bounds(data.arc_bounds, lambda arc: f"{data.arc_name(arc)} (index {arc})")
+    check_supply_bounds(supply, data.node_name)
+    if data.max_flow:
+        takers = (supply.low.stored < 0) | supply.low.is_unlimited
+        if (node := first_true(takers & data.senders)) is not None:
+            raise InputError(
+                f"{data.node_name(node)} may either send or receive, "
+                "but a maximum flow needs each node to do only one of them"
+            )
+
+
+def _read_ids(ids: Any, name: str) -> Array:
+    array = as_array(ids, name)
+    if array.dtype.kind in "USO" and array.size and isinstance(array.flat[0], str | bytes):
+        raise InputError(f"{name} must hold node numbers, from 0: for other labels use Network")
+    return array if array.dtype.kind == "i" else read_integers(array, name)
+
+
+def _node_count(
+    ends: dict[str, Array], arcs: int, supply_shape: tuple[int, ...], labels: Sized | None
+) -> int:
+    stated = supply_shape[0] if supply_shape else None
+    if labels is not None:
+        if stated not in (None, len(labels)):
+            raise InputError(f"supply has length {stated:,}, but labels has {len(labels):,}")
+        stated = len(labels)
+    if stated is None:
+        end = min(2 * arcs + limits.MAX_UNUSED_NODES, limits.MAX_NODES)
+        reason = f"past the limit of {end:,} nodes for {counted(arcs, 'arc')}: use Network"
+        return max(_id_end(ids, name, end, reason) for name, ids in ends.items())
+    limits.check_limit(stated, limits.MAX_NODES, "nodes")
+    for name, ids in ends.items():
+        source = "supply" if supply_shape else "labels"
+        _id_end(ids, name, stated, f"but {source} has only {counted(stated, 'node')}, from 0")
+    return stated
+
+
+def _id_end(ids: Array, name: str, end: int, reason: str) -> int:
+    """One more than the largest id, which must be under `end`."""
+    if not ids.size:
+        return 0
+    low, high = int(ids.min()), int(ids.max())
+    if low < 0 or high >= end:
+        i = int(ids.argmin() if low < 0 else ids.argmax())
+        reason = "but nodes are numbered from 0" if low < 0 else reason
+        raise InputError(f"{place(name, ids.shape, i)} is {ids.flat[i]}, {reason}")
+    return high + 1

@@ -1,0 +1,134 @@
+"""What a flow problem is made of, once its arguments have been checked."""
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from spanflow import integers
+from spanflow.integers import Array
+from spanflow.record import Record, read_only, replace
+from spanflow.scaled import Kind, Scaled
+from spanflow.wording import quoted
+
+
+class Bounds(NamedTuple):
+    """The least and the greatest value of each arc's flow, or of each node's supply."""
+
+    low: Scaled
+    high: Scaled
+
+    def select(self, index: Array | slice) -> "Bounds":
+        return Bounds(self.low[index], self.high[index])
+
+
+class Numbers(NamedTuple):
+    """`min_supply` is `max_supply`, the same object, when no node has a range."""
+
+    cost: Scaled
+    lower: Scaled
+    capacity: Scaled
+    min_supply: Scaled
+    max_supply: Scaled
+
+    @property
+    def amounts(self) -> tuple[Scaled, ...]:
+        """Everything that is measured in units of flow."""
+        return self[1:]
+
+    @property
+    def amount_kind(self) -> Kind:
+        return max(part.kind for part in self.amounts)
+
+
+class FlowData(Record):
+    """The part of `FlowProblem` that results and witnesses refer to."""
+
+    tail: Array
+    head: Array
+    numbers: Numbers
+    max_flow: bool
+    labels: Sequence[Hashable] | None
+
+    _shown = ("node_count", "arc_count")
+
+    @property
+    def node_count(self) -> int:
+        return self.numbers.min_supply.shape[0]
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def cost(self) -> Array:
+        return self.numbers.cost.values()
+
+    @cached_property
+    def capacity(self) -> Array:
+        return self.numbers.capacity.values(math.inf)
+
+    @cached_property
+    def lower(self) -> Array:
+        return self.numbers.lower.values(-math.inf)
+
+    @cached_property
+    def supply(self) -> Array:
+        """One entry a node, or a (least, greatest) pair each if any node has a range."""
+        low, high = self.numbers.min_supply, self.numbers.max_supply
+        if low is high:
+            return low.values()
+        columns = [low.values(-math.inf), high.values(math.inf)]
+        if columns[0].dtype != columns[1].dtype:
+            columns = [column.astype(object) for column in columns]
+        pairs: Array = read_only(np.stack(columns, axis=1))
+        return pairs
+
+    @property
+    def arc_bounds(self) -> Bounds:
+        return Bounds(self.numbers.lower, self.numbers.capacity)
+
+    @cached_property
+    def node_bounds(self) -> Bounds:
+        """The supplies that a plan may use: with `max_flow`, anything down to nothing."""
+        low, high = self.numbers.min_supply, self.numbers.max_supply
+        if not self.max_flow:
+            return Bounds(low, high)
+        return Bounds(
+            replace(low, stored=np.minimum(low.stored, 0)),
+            replace(high, stored=np.maximum(high.stored, 0)),
+        )
+
+    @property
+    def senders(self) -> Array:
+        """A mask of the nodes that may send."""
+        high = self.numbers.max_supply
+        return np.asarray((high.stored > 0) | high.is_unlimited)
+
+    def net_supply(self, flow: Scaled) -> Scaled:
+        """What each node sends, less what it receives."""
+        used = np.flatnonzero(flow.units)
+        amounts, nodes = flow.units[used], self.node_count
+        sent = integers.sum_by(self.tail[used], amounts, nodes)
+        received = integers.sum_by(self.head[used], amounts, nodes)
+        return Scaled(integers.subtract(sent, received), flow.scale, flow.kind)
+
+    def label(self, node: int) -> Hashable:
+        return int(node) if self.labels is None else self.labels[node]
+
+    def node_name(self, node: int) -> str:
+        return f"node {quoted(self.label(node))}"
+
+    def arc_name(self, arc: int) -> str:
+        tail, head = (quoted(self.label(ends[arc])) for ends in (self.tail, self.head))
+        return f"arc {tail} -> {head}"
+
+    def own_nodes(self, nodes: Array) -> Array:
+        """Those of `nodes` that the user made: a Network adds some of its own."""
+        return nodes
+
+    def own_arcs(self, arcs: Array) -> Array:
+        """The user's ids for `arcs`."""
+        return arcs

@@ -1,0 +1,48 @@
+"""Numbers that arrive one at a time or in bulk, and may be changed later."""
+
+from typing import Any
+
+import numpy as np
+
+from spanflow.inputs import read_number, read_numbers
+from spanflow.integers import Array
+from spanflow.scaled import Scaled, concatenate
+
+
+class Column:
+    """A log of writes, folded into one exact array when it is read."""
+
+    def __init__(self, name: str, default: Any = 0, no_limit: int = 0) -> None:
+        self._name, self._no_limit = name, no_limit
+        self._default = read_numbers([default], name, no_limit)
+        self._batches: list[tuple[Array | slice, Scaled]] = []
+        self._singles: dict[int, Any] = {}
+
+    def checked(self, value: Any) -> Any:
+        """`value`, if it is one number that may be written here."""
+        return read_number(value, self._name, self._no_limit)
+
+    def write(self, index: int, value: Any) -> None:
+        self._singles[index] = value
+
+    def write_many(self, index: Array | slice, values: Scaled) -> None:
+        """`values` has one entry for each index, or a single one for all."""
+        self._close_singles()
+        self._batches.append((index, values if values.shape else values[np.newaxis]))
+
+    def read(self, length: int) -> Scaled:
+        self._close_singles()
+        batches = list(self._batches)  # another thread may be solving the same network
+        source, used = np.zeros(length, np.int64), 1
+        for index, values in batches:
+            source[index] = np.arange(used, used + values.shape[0])
+            used += values.shape[0]
+        whole = concatenate([self._default, *(values for _, values in batches)])[source]
+        self._batches = [(slice(length), whole)]
+        return whole
+
+    def _close_singles(self) -> None:
+        if singles := self._singles:
+            values = read_numbers(list(singles.values()), self._name, self._no_limit)
+            self._batches.append((np.array(list(singles)), values))
+            self._singles = {}

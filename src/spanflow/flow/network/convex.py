@@ -1,0 +1,76 @@
+"""Convex costs as parallel arcs, one for each piece: the cheaper pieces fill first."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from spanflow import integers
+from spanflow.errors import InputError
+from spanflow.flow.data import Bounds
+from spanflow.flow.network.column import Column
+from spanflow.inputs import as_array
+from spanflow.integers import Array
+from spanflow.record import replace
+from spanflow.scaled import Scaled, common_scale
+
+
+class Pieces:
+    """The pieces of all the convex arcs, arc by arc."""
+
+    def __init__(self) -> None:
+        self.owner: list[int] = []
+        self._start = Column("breakpoints", no_limit=-1)
+        self._end = Column("breakpoints", no_limit=+1)
+        self._cost = Column("costs")
+
+    def checked(self, breakpoints: Any, costs: Any) -> list[tuple[Any, Any, Any]]:
+        """Each piece's start, end and cost."""
+        points, costs = _flat(breakpoints, "breakpoints"), _flat(costs, "costs")
+        if not costs or len(points) != len(costs) + 1:
+            raise InputError(
+                "a convex arc needs at least one cost, and one more breakpoint than costs, "
+                f"not {len(points)} and {len(costs)}"
+            )
+        starts, ends = map(self._start.checked, points[:-1]), map(self._end.checked, points[1:])
+        pieces = list(zip(starts, ends, map(self._cost.checked, costs), strict=True))
+        if None in points[1:-1]:
+            raise InputError("only the first and the last of the breakpoints may be None")
+        for name, values in (("breakpoints", points), ("costs", costs)):
+            for i, (before, after) in enumerate(pairwise(values), 1):
+                if before is not None and after is not None and after < before:
+                    raise InputError(
+                        f"{name}[{i}] is {after}, under the {before} before it: "
+                        f"a convex arc's {name} cannot fall"
+                    )
+        return pieces
+
+    def add(self, arc: int, pieces: list[tuple[Any, Any, Any]]) -> None:
+        for piece in pieces:
+            for column, value in zip((self._start, self._end, self._cost), piece, strict=True):
+                column.write(len(self.owner), value)
+            self.owner.append(arc)
+
+    def as_arcs(self) -> tuple[Array, Scaled, Bounds]:
+        """Owners, costs and bounds. A piece counts its flow from its end that is nearer to 0."""
+        owner = np.array(self.owner, np.int64)
+        start, end, cost = (c.read(len(owner)) for c in (self._start, self._end, self._cost))
+        scale = common_scale(start, end)
+        is_first, is_last = np.diff(owner, prepend=-1) != 0, np.diff(owner, append=-1) != 0
+        zero = integers.add(
+            np.where(is_first, 0, np.maximum(start.units_at(scale), 0)),
+            np.where(is_last, 0, np.minimum(end.units_at(scale), 0)),
+        )
+
+        def shifted(edge: Scaled) -> Scaled:
+            units = np.where(edge.is_unlimited, 0, integers.subtract(edge.units_at(scale), zero))
+            return replace(edge, stored=units, denominator=scale)
+
+        return owner, cost, Bounds(shifted(start), shifted(end))
+
+
+def _flat(values: Any, name: str) -> list[Any]:
+    array = np.array(values, object) if isinstance(values, list | tuple) else as_array(values, name)
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a list of numbers, but has shape {array.shape}")
+    return list(array)

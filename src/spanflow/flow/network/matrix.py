@@ -1,0 +1,33 @@
+"""A dense or a SciPy sparse matrix as a list of arcs."""
+
+from typing import Any
+
+import numpy as np
+
+from spanflow.errors import InputError
+from spanflow.inputs import as_array, read_numbers
+from spanflow.integers import Array
+
+
+def entries(cost: Any) -> tuple[tuple[int, ...], Array, Array, Any]:
+    """The shape, and each entry's row, column and value; of a sparse matrix, those it stores."""
+    is_sparse = hasattr(cost, "tocoo")
+    matrix: Any = cost.tocoo(copy=True) if is_sparse else read_numbers(cost, "cost")
+    if len(matrix.shape) != 2:
+        raise InputError(f"cost must be a matrix, but has shape {matrix.shape}")
+    if is_sparse:
+        matrix.sum_duplicates()
+        return matrix.shape, matrix.row, matrix.col, matrix.data
+    row, column = (index.reshape(-1) for index in np.indices(matrix.shape))
+    return matrix.shape, row, column, matrix[row, column]
+
+
+def values_at(matrix: Any, name: str, shape: tuple[int, ...], row: Array, column: Array) -> Any:
+    """A scalar as it is, or a matrix's values at these entries."""
+    is_sparse = hasattr(matrix, "tocsr")
+    matrix = matrix.tocsr() if is_sparse else as_array(matrix, name)
+    if not matrix.shape:
+        return matrix
+    if matrix.shape != shape:
+        raise InputError(f"{name} has shape {matrix.shape}, but cost has shape {shape}")
+    return np.asarray(matrix[row, column]).reshape(-1) if len(row) else []

@@ -1,0 +1,223 @@
+"""Why a flow problem has no optimum, in a form that can be checked."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanflow import integers
+from spanflow.errors import ProofError
+from spanflow.extras import Drawable
+from spanflow.flow import proof, tolerance
+from spanflow.flow.data import FlowData
+from spanflow.inputs import as_array
+from spanflow.integers import Array, first_true
+from spanflow.record import Record, read_only
+from spanflow.scaled import Number, common_scale, to_number
+from spanflow.wording import listed, quoted
+
+
+class _Balance(NamedTuple):
+    """A set's accounts, in units of `1 / scale`, counted in the direction that flow must go."""
+
+    supply: int
+    forced: int  # what the lower bounds of arcs in the other direction add to the supply
+    possible: int
+    scale: int
+    arcs: Array
+    is_limited: bool
+
+
+class Bottleneck(Record, Drawable):
+    """Nodes that must send out (`sends`) or take in more than the arcs around them can carry."""
+
+    problem: FlowData
+    node_ids: Array
+    sends: bool
+
+    _shown = ("nodes", "arcs", "sends", "needed", "possible")
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        return tuple(map(self.problem.label, self.problem.own_nodes(self._ids).tolist()))
+
+    @property
+    def arcs(self) -> Array:
+        """The arcs whose capacities or lower bounds are in the way."""
+        arcs: Array = read_only(np.unique(self.problem.own_arcs(self._balance.arcs)))
+        return arcs
+
+    @property
+    def needed(self) -> Number:
+        return self._shown_amount(self._balance.supply + self._balance.forced)
+
+    @property
+    def possible(self) -> Number:
+        return self._shown_amount(self._balance.possible)
+
+    @property
+    def holds(self) -> bool:
+        balance = self._balance
+        return balance.is_limited and balance.supply + balance.forced > balance.possible
+
+    def verify(self) -> None:
+        """Check that no flow can exist; raise `ProofError` if these nodes do not show it."""
+        if not isinstance(self.sends, bool | np.bool_):
+            raise ProofError(f"sends must be true or false, not {quoted(self.sends)}")
+        if not self._balance.is_limited:
+            raise ProofError("these nodes are no bottleneck: an arc or a supply has no limit")
+        if not self.holds:
+            raise ProofError(
+                f"these nodes are no bottleneck: {self.needed} must pass, and {self.possible} can"
+            )
+
+    @cached_property
+    def _ids(self) -> Array:
+        return proof.claimed_ids(self.node_ids, "node_ids", self.problem.node_count)
+
+    @cached_property
+    def _balance(self) -> _Balance:
+        problem = self.problem
+        inside = np.zeros(problem.node_count, bool)
+        inside[self._ids] = True
+        along, against = proof.crossing(problem, inside)[:: 1 if self.sends else -1]
+        supply = problem.node_bounds[0 if self.sends else 1][self._ids]
+        parts = (supply, problem.numbers.capacity[along], problem.numbers.lower[against])
+        scale = common_scale(*parts)
+        supplies, capacities, lowers = (part.units_at(scale) for part in parts)
+        return _Balance(
+            supply=integers.total(supplies) * (1 if self.sends else -1),
+            forced=integers.total(np.maximum(lowers, 0)),
+            possible=integers.total(capacities) - integers.total(np.minimum(lowers, 0)),
+            scale=scale,
+            arcs=np.concatenate([along, against[lowers != 0]]),
+            is_limited=not any(part.is_unlimited.any() for part in parts),
+        )
+
+    def _shown_amount(self, units: int) -> Number:
+        return to_number(units, self._balance.scale, self.problem.numbers.amount_kind)
+
+    def __str__(self) -> str:
+        if len(self._ids) == self.problem.node_count:
+            return self._totals()
+        nodes, balance = self.nodes, self._balance
+        who, them = ("node", "it") if len(nodes) == 1 else ("nodes", "them")
+        verb, way = ("send", "leave") if self.sends else ("receive", "reach")
+        text = f"{who} {listed(map(quoted, nodes), len(nodes))} must {verb} {self.needed}"
+        if balance.forced:
+            text += f" (lower bounds account for {self._shown_amount(balance.forced)})"
+        if not len(balance.arcs):
+            return f"{text}, but no arc can {'take it away' if self.sends else 'bring it'}"
+        names = dict.fromkeys(map(self.problem.arc_name, balance.arcs[:100]))
+        arcs = listed(names, len(names) if len(balance.arcs) <= 100 else len(self.arcs))
+        return f"{text}, but at most {self.possible} can {way} {them}: see {arcs}"
+
+    def _totals(self) -> str:
+        low, high = self.problem.node_bounds
+        supply = low if self.sends else high
+        sent, taken = (
+            to_number(abs(integers.total(part)), supply.scale, self.problem.numbers.amount_kind)
+            for part in (np.maximum(supply.units, 0), np.minimum(supply.units, 0))
+        )
+        hints = ("at least ", "at most ")[:: 1 if self.sends else -1] if low != high else ("", "")
+        return (
+            f"the supplies do not balance: the nodes send {hints[0]}{sent} in all, "
+            f"but take {hints[1]}{taken}"
+        )
+
+
+class EndlessRoute(Record, Drawable):
+    """A route with no limit that pays: a cycle, or a path between nodes of unlimited supply.
+
+    An arc with no lower bound may be run backwards (`forward` is False). `flow` is any feasible
+    flow, which shows that the problem is unbounded and not infeasible.
+    """
+
+    problem: FlowData
+    arc_ids: Array
+    forward: Array
+    flow: Any
+
+    _shown = ("nodes", "cost")
+
+    @cached_property
+    def node_ids(self) -> Array:
+        """The nodes in the order of travel; a cycle's last is its first."""
+        starts, ends = self._ends
+        ids: Array = read_only(np.append(starts, ends[-1]))
+        return ids
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        return tuple(map(self.problem.label, self.problem.own_nodes(self.node_ids).tolist()))
+
+    @property
+    def arcs(self) -> Array:
+        """The arcs in the order of travel."""
+        arcs: Array = read_only(self.problem.own_arcs(self._steps[0]))
+        return arcs
+
+    @property
+    def cost(self) -> Number:
+        """The cost of each unit sent this way."""
+        return to_number(*self._cost, self.problem.numbers.cost.kind)
+
+    @property
+    def holds(self) -> bool:
+        """Whether the route pays: a path does so for a maximum flow whatever it costs."""
+        return self._cost[0] < 0 or (self.problem.max_flow and not self._is_cycle)
+
+    def verify(self) -> None:
+        """Check that there is no optimum; raise `ProofError` if this route does not show it."""
+        self.check_route()
+        flow = proof.claimed_numbers(self.flow, "flow", (self.problem.arc_count,))
+        proof.check_feasible(tolerance.loosest(self.problem), flow)
+
+    def check_route(self) -> None:
+        problem, (arcs, forward), (starts, ends) = self.problem, self._steps, self._ends
+        if (i := first_true(starts[1:] != ends[:-1])) is not None:
+            raise ProofError(f"the route breaks off after {problem.arc_name(arcs[i])}")
+        no_low, no_high = (bound.is_unlimited for bound in problem.arc_bounds)
+        if (i := first_true(~np.where(forward, no_high[arcs], no_low[arcs]))) is not None:
+            raise ProofError(f"{problem.arc_name(arcs[i])} has a limit")
+        no_low, no_high = (bound.is_unlimited for bound in problem.node_bounds)
+        if not self._is_cycle and not (no_high[starts[0]] and no_low[ends[-1]]):
+            raise ProofError("the route is neither a cycle nor a path between unlimited supplies")
+        if not self.holds:
+            raise ProofError(f"the route costs {self.cost} a unit, so it lowers nothing")
+
+    @cached_property
+    def _steps(self) -> tuple[Array, Array]:
+        arcs = proof.claimed_ids(self.arc_ids, "arc_ids", self.problem.arc_count)
+        proof.claimed_numbers(self.forward, "forward", arcs.shape)
+        forward = as_array(self.forward, "forward")
+        if not len(arcs) or forward.dtype != bool:
+            raise ProofError("a route needs at least one arc, and true or false for each")
+        return arcs, forward
+
+    @property
+    def _ends(self) -> tuple[Array, Array]:
+        arcs, forward = self._steps
+        tail, head = self.problem.tail[arcs], self.problem.head[arcs]
+        return np.where(forward, tail, head), np.where(forward, head, tail)
+
+    @property
+    def _is_cycle(self) -> bool:
+        return bool(self.node_ids[0] == self.node_ids[-1])
+
+    @property
+    def _cost(self) -> proof.Ratio:
+        arcs, forward = self._steps
+        cost = self.problem.numbers.cost[arcs]
+        return integers.dot(cost.units, np.where(forward, 1, -1)), cost.scale
+
+    def __str__(self) -> str:
+        names = [quoted(node) for node in self.nodes]
+        route = " -> ".join(names if len(names) <= 12 else [*names[:8], "...", *names[-2:]])
+        if self._is_cycle:
+            return f"the cycle {route} has no limit, and costs {self.cost} a unit"
+        limitless = f"the path {route} and the supplies at its ends have no limit"
+        if self.problem.max_flow:
+            return f"{limitless}, so there is no largest flow"
+        return f"{limitless}, and it costs {self.cost} a unit"
