@@ -1,7 +1,5 @@
 """`python -m spanflow`."""
 
-import sys
-
 from spanflow.cli import main
 
-sys.exit(main())
+main()

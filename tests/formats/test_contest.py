@@ -65,10 +65,9 @@ def test_with_two_seats_the_one_valid_reading_is_taken():
 
 
 def test_two_valid_readings_that_differ_give_a_matrix_and_a_note():
-    text = "2 2\n0 0\n0 1\n0 1\n1 1\n"
-    with pytest.warns(Note, match="--layout pairs"):
-        assert seating(text) == [[[0, 0], [0, 1]], [[0, 1], [1, 1]]]
     text = "2 2\n0 0\n0 0\n1 1\n1 1\n"
+    with pytest.warns(Note, match="--layout pairs"):
+        assert seating(text) == [[[0, 0], [0, 0]], [[1, 1], [1, 1]]]
     assert seating(text, "pairs") == [[[0, 0], [1, 1]], [[0, 0], [1, 1]]]
     assert seating(text, "matrix") == [[[0, 0], [0, 0]], [[1, 1], [1, 1]]]
 

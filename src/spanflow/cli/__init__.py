@@ -4,14 +4,15 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 from spanflow.cli import console
 from spanflow.cli.codes import Exit
 from spanflow.errors import Error, ProofError, TimeLimit
 
 
-def main() -> int:
-    """Run the command line of this process, which must then exit."""
+def main() -> NoReturn:
+    """Run the command line of this process, and exit."""
     # At contest size, loading modules is most of the time. We use no linear algebra, so need none
     # of its threads; and little that we make is cyclic garbage, so collecting it is wasted work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -19,7 +20,7 @@ def main() -> int:
     code = run(sys.argv[1:])
     gc.freeze()
     console.abandon_unwritten_output()
-    return code
+    sys.exit(code)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -14,7 +14,7 @@ from spanflow.models.chessboard import ChessboardProblem
 @click.command("chessboard")
 @input_file
 def reader(file: str) -> Case:
-    """Place the cheapest black and white pieces that balance a board.
+    """Balance a board with the cheapest black and white pieces.
 
     FILE is contest text: 'n m', the black scores, the white scores, then the least and greatest
     black-minus-white count of each row and each column. Without FILE, standard input is read.

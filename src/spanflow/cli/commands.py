@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from spanflow import __version__
 from spanflow.cli import console
 from spanflow.cli.codes import Exit
 from spanflow.formats.notes import Note
@@ -41,7 +42,7 @@ spanflow = LazyGroup(
     help="Solve seating, chessboard, booking, rounding and network problems exactly, with proofs.",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-click.version_option(package_name="spanflow", message="%(prog)s %(version)s")(spanflow)
+click.version_option(__version__, message="%(prog)s %(version)s")(spanflow)
 
 
 def dispatch(arguments: Sequence[str]) -> int:

@@ -98,7 +98,7 @@ def _overfull_slots(witness: OverfullSlots) -> Lines:
 def _chessboard(result: ChessboardResult) -> Lines:
     board = result.board
     black, white = int((board > 0).sum()), int((board < 0).sum())
-    pieces = f"{black:,} black and {white:,} white pieces"
+    pieces = f"{counted(black, 'black piece')} and {counted(white, 'white piece')}"
     yield f"{pieces} balance the board, at the least total score, {number_text(result.cost)}."
     if max(board.shape) > _WIDEST_BOARD:
         yield "The board is too large to show here; --plan lists it."
@@ -121,7 +121,10 @@ def _rounding(result: RoundingResult) -> Lines:
 
     yield f"The cells change by {number_text(result.cost)} in all, the least possible."
     cells = f"{len(against):,} of {counted(exact.size, 'cell')}"
-    yield f"So that the totals add up, {cells} had to go to the farther multiple."
+    if len(against):
+        yield f"So that the totals add up, {cells} had to go to the farther multiple."
+    else:
+        yield "No cell had to go to the farther of its two multiples."
     yield from _each(against, change, "the table has them all")
 
 
@@ -139,9 +142,13 @@ def _flows(result: FlowResult, case: Case) -> Lines:
         amount, price, total = map(number_text, (flow, each, flow * each))
         return f"{ends}: {amount}{full} at {price} each, {total} in all"
 
-    goal = {"cost": "least total cost", "gain": "greatest total", "flow": "largest flow"}[case.goal]
     arcs = f"{len(used):,} of {counted(problem.arc_count, 'arc')}"
-    yield f"The {goal}, {value}, sends {number_text(result.routed)} and uses {arcs}."
+    sent = f"A flow of {number_text(result.routed)}" if result.routed else "A circulation"
+    if case.goal == "flow":
+        yield f"A flow of {value}, the largest possible, uses {arcs}."
+    else:
+        best = "greatest" if case.goal == "gain" else "least"
+        yield f"{sent} uses {arcs}, at the {best} total cost, {value}."
     yield from _each(used, load)
 
 

@@ -8,7 +8,7 @@ from spanflow.cli.case import Case
 from spanflow.cli.options import INPUT, input_file, refuse_options, table_options
 from spanflow.cli.solving import solving_command
 from spanflow.flow.problem import FlowProblem
-from spanflow.formats.dimacs.reading import parse_dimacs
+from spanflow.formats.dimacs.reading import parse_dimacs, with_negated_costs
 from spanflow.formats.dimacs.writing import is_plain_maximum_flow
 from spanflow.formats.source import Source, read_source
 from spanflow.formats.tables import is_table
@@ -35,7 +35,7 @@ def reader(file: str, maximize: bool, **options: Any) -> Case:
     refuse_options(options, source, "DIMACS")
     problem = parse_dimacs(source, maximize=maximize)
     goal = "gain" if maximize else "flow" if is_plain_maximum_flow(problem) else "cost"
-    return Case(problem, lambda: _numbered_arcs(problem), "dimacs", goal)
+    return Case(problem, lambda: _numbered_arcs(problem, maximize), "dimacs", goal)
 
 
 def _arc_table(source: Source, nodes: str | None, **options: Any) -> Case:
@@ -47,10 +47,10 @@ def _arc_table(source: Source, nodes: str | None, **options: Any) -> Case:
     return Case(arcs.problem, lambda: arcs)
 
 
-def _numbered_arcs(problem: FlowProblem) -> Any:
+def _numbered_arcs(problem: FlowProblem, maximize: bool) -> Any:
     from spanflow.formats.tables.arcs import ArcTable
 
-    return ArcTable.of(problem)
+    return ArcTable.of(with_negated_costs(problem) if maximize else problem)  # the file's costs
 
 
 command = solving_command(reader)

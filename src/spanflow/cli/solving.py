@@ -128,7 +128,7 @@ def _write_files(case: Case, outcome: Outcome, request: Request) -> None:
     files = {}
     if request.plan and request.plan_kind != "text" and outcome.status == "optimal":
         files[request.plan] = _plan(case, outcome.proof, request.plan_kind)
-    if request.plot:
+    if request.plot and request.plot_kind:
         from spanflow.plot import render
 
         files[request.plot] = [render(outcome.proof, request.plot_kind)]

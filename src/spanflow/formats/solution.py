@@ -36,7 +36,7 @@ _FORMS = {
     ("chessboard", "infeasible"): _Form(ConflictingLines, (), ("rows", "columns", "rows_send")),
     ("solve", "optimal"): _Form(FlowResult, ("flow",), ("potential", "cut")),
     ("solve", "infeasible"): _Form(Bottleneck, (), ("node_ids", "sends")),
-    ("solve", "unbounded"): _Form(EndlessRoute, (), ("arcs", "forward", "flow")),
+    ("solve", "unbounded"): _Form(EndlessRoute, (), ("arc_ids", "forward", "flow")),
     ("slots", "optimal"): _Form(SlotsResult, ("slot",), ("slots", "price")),
     ("slots", "infeasible"): _Form(OverfullSlots, (), ("first", "last")),
     ("round", "optimal"): _Form(

@@ -16,11 +16,11 @@ _WIDE_MARKS = {
 }
 # What spreadsheets save as plain "CSV" around the world, the likeliest first.
 _CODE_PAGES = [
-    *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1254", "cp1253"),
+    *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "euc_kr", "cp950", "cp1254", "cp1253"),
     *("cp1257", "cp1255", "cp1256", "mac_roman", "cp850", "cp866"),
 ]
 # Slips that charset-normalizer overlooks in a few names: a symbol before a letter (Polish read as
-# cp1252) and a Chinese character before a Korean one (Chinese read as cp949).
+# cp1252) and a Chinese character before a Korean one (Chinese read as euc_kr).
 _UNLIKELY_PAIR = r"[\xa2-\xa9\xac-\xb3\xb5-\xbe][a-z]|[\u4e00-\u9fff][\uac00-\ud7a3]"
 _SAMPLE_BYTES = 4096
 

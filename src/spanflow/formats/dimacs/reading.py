@@ -13,7 +13,6 @@ from spanflow.formats.notes import note
 from spanflow.formats.numbers import parse_number
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import FilePath, Source, read_source
-from spanflow.inputs import read_numbers
 from spanflow.integers import Array, multiply
 from spanflow.record import replace
 from spanflow.scaled import Scaled
@@ -58,7 +57,13 @@ def parse_dimacs(source: Source, *, maximize: bool = False) -> FlowProblem:
         arguments = _maximum_flow(header, listed, nodes, arcs)
     else:
         arguments = _assignment(header, listed, arcs, maximize)
-    return FlowProblem(tail, head, **arguments, labels=range(1, header.nodes + 1))
+    problem = FlowProblem(tail, head, **arguments, labels=range(1, header.nodes + 1))
+    return with_negated_costs(problem) if maximize else problem
+
+
+def with_negated_costs(problem: FlowProblem) -> FlowProblem:
+    cost = replace(problem.numbers.cost, stored=multiply(problem.numbers.cost.stored, -1))
+    return replace(problem, numbers=problem.numbers._replace(cost=cost))
 
 
 def _read_header(source: Source) -> Header:
@@ -141,10 +146,7 @@ def _assignment(header: Header, listed: Array, arcs: Rows, maximize: bool) -> di
             f"{arcs.source.name} has unequal sides ({left:,} and {right:,} nodes): finding the "
             f"largest matching, at the {'greatest' if maximize else 'least'} cost"
         )
-    costs = read_numbers(cost, "cost")
-    if maximize:
-        costs = replace(costs, stored=multiply(costs.stored, -1))
-    return {"cost": costs, "supply": supply, "capacity": 1, "max_flow": left != right}
+    return {"cost": cost, "supply": supply, "capacity": 1, "max_flow": left != right}
 
 
 def _capacity(arcs: Rows, lower: Array | int, too_small: str) -> Array | Scaled:
