@@ -15,6 +15,7 @@ from spanflow.extras import require
 from spanflow.flow.problem import FlowProblem
 from spanflow.flow.result import FlowResult
 from spanflow.integers import first_true
+from spanflow.record import replace
 from spanflow.scaled import Number, Scaled, concatenate
 from spanflow.wording import quoted
 
@@ -67,17 +68,16 @@ def max_flow_min_cost(
         raise _nx.NetworkXError("source and sink are the same node")
     with _their_exceptions():
         arrays = GraphArrays(G)
-        others = arrays.demands("demand", skip=(s, t)).negated()
-        weights, capacities = _edge_numbers(arrays, capacity, weight)
+        capacities = arrays.capacities(capacity)
         nodes, source, sink = np.arange(len(G)), arrays.ids[s], arrays.ids[t]
         ends = tuple(Scaled(0 * nodes, unlimited=nodes == end) for end in (sink, source))
-        if not np.any(others.stored):
-            return arrays.flow_dict(_solve(arrays, weights, capacities, ends, max_flow=True).flow)
+        usable = replace(capacities, stored=capacities.stored.clip(0))
+        largest = _solve(arrays, 0, usable, ends, max_flow=True)
         # NetworkX finds the amount without the other nodes' demands, and then meets those too.
-        largest = _solve(arrays, 0, capacities, ends, max_flow=True)
-        sent = largest.problem.net_supply(largest.exact_flow)
-        supply = concatenate([others, sent])[nodes + len(G) * np.isin(nodes, [source, sink])]
-        return arrays.flow_dict(_solve(arrays, weights, capacities, supply).flow)
+        others = arrays.demands("demand", skip=(s, t)).negated()
+        both = concatenate([others, largest.problem.net_supply(largest.exact_flow)])
+        supply = both[nodes + len(G) * np.isin(nodes, [source, sink])]
+        return arrays.flow_dict(_meet(arrays, weight, capacities, supply).flow)
 
 
 def _cheapest(
@@ -90,17 +90,14 @@ def _cheapest(
     with _their_exceptions():
         arrays = GraphArrays(G)
         supply = arrays.demands(demand).negated()
-        return arrays, _solve(arrays, *_edge_numbers(arrays, capacity, weight), supply)
+        return arrays, _meet(arrays, weight, arrays.capacities(capacity), supply)
 
 
-def _edge_numbers(
-    arrays: GraphArrays, capacity: Hashable, weight: Hashable
-) -> tuple[Scaled, Scaled]:
-    capacities = arrays.capacities(capacity)
+def _meet(arrays: GraphArrays, weight: Hashable, capacities: Scaled, supply: Scaled) -> FlowResult:
     weights = arrays.weights(weight, capacities)
     if (arc := first_true(capacities.stored < 0)) is not None:
         raise _nx.NetworkXUnfeasible(f"{arrays.edge_name(arc)} has negative capacity")
-    return weights, capacities
+    return _solve(arrays, weights, capacities, supply)
 
 
 def _solve(

@@ -1,0 +1,116 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow as Theirs
+
+import spanflow as sf
+from spanflow.compat.ortools import SimpleMinCostFlow as Ours
+
+
+def test_the_same_methods_and_statuses():
+    def public(cls):
+        return {name for name in dir(cls) if not name.startswith("_")}
+
+    assert public(Ours) == public(Theirs)
+    for name, status in Theirs.Status.__members__.items():
+        ours = getattr(Ours, name)
+        assert (int(ours), str(ours), ours.name) == (int(status), str(status), name)
+
+
+def transcript(cls, seed, method):
+    """All that a caller can see, but for which of several equally cheap flows is chosen."""
+    rng = np.random.default_rng(seed)
+    nodes, arcs = rng.integers(2, 8), rng.integers(2, 20)
+    tail, head = rng.integers(0, nodes, (2, arcs))
+    capacity, cost = rng.integers(0, 7, arcs), rng.integers(-3, 9, arcs)
+    supply = rng.integers(-3, 4, nodes)
+    supply[0] -= supply.sum() * (rng.random() < 0.8)
+    solver = cls()
+    seen = [solver.add_arc_with_capacity_and_unit_cost(tail[0], head[0], 1, cost[0])]
+    ids = solver.add_arcs_with_capacity_and_unit_cost(tail[1:], head[1:], 9, cost[1:])
+    solver.set_arc_capacity(0, capacity[0])
+    solver.set_arc_capacities(ids, capacity[1:])
+    solver.set_nodes_supplies(np.arange(1, nodes), supply[1:])
+    solver.set_node_supply(node=0, supply=supply[0])
+    status = getattr(solver, method)()
+    seen += [ids.tolist(), ids.dtype, solver.num_nodes(), solver.num_arcs(), solver.supply(1)]
+    seen += [get(1) for get in (solver.tail, solver.head, solver.capacity, solver.unit_cost)]
+    seen += [solver.optimal_cost(), solver.maximum_flow()]
+    if status == solver.OPTIMAL:
+        flow = solver.flows(np.arange(arcs))
+        assert flow @ cost == solver.optimal_cost() and np.all((flow >= 0) & (flow <= capacity))
+        assert solver.flow(1) == solver.flows(1) == flow[1]
+        seen += [flow.dtype, type(solver.flow(0))]
+    return status.name, seen
+
+
+@pytest.mark.parametrize(
+    ("method", "statuses"),
+    [
+        ("solve", {"OPTIMAL", "INFEASIBLE", "UNBALANCED"}),
+        ("solve_max_flow_with_min_cost", {"OPTIMAL"}),
+    ],
+)
+def test_agrees_on_random_problems(method, statuses):
+    seen = set()
+    for seed in range(150):
+        theirs = transcript(Theirs, seed, method)
+        assert transcript(Ours, seed, method) == theirs, seed
+        seen.add(theirs[0])
+    assert seen == statuses
+
+
+def two_arcs(capacity, costs, amount):
+    solver = Ours()
+    solver.add_arcs_with_capacity_and_unit_cost(0, 1, capacity, costs)
+    solver.set_nodes_supplies([0, 1], [amount, -amount])
+    return solver
+
+
+@pytest.mark.parametrize(
+    ("capacity", "costs", "amount", "cost"),
+    [
+        (1, [0.8, 0.2], 1, 0.2),
+        (0.5, [1, 2], 0.75, 1),
+        (np.inf, [Fraction(1, 3), 2], 2, Fraction(2, 3)),
+        (2**40, [2**40, 2**41], 2**40, 2**80),
+        (2, [2**62, 2**70], 3, 2**63 + 2**70),
+    ],
+)
+def test_values_that_ortools_truncates_or_caps(capacity, costs, amount, cost):
+    solver = two_arcs(capacity, costs, amount)
+    assert (solver.solve(), solver.optimal_cost()) == (solver.OPTIMAL, cost)
+    assert (solver.capacity(0), solver.unit_cost(1)) == (capacity, costs[1])
+
+
+def test_no_flow_after_a_failed_solve():
+    solver = two_arcs(1, [1, 2], 2)
+    with pytest.raises(sf.Error, match="has not been called"):
+        solver.flow(0)
+    assert solver.solve() == solver.OPTIMAL
+    for capacity, message in ((0, "at most 1 can reach"), (-1, "negative capacity")):
+        solver.set_arc_capacity(0, capacity)
+        assert solver.solve() == solver.INFEASIBLE
+        with pytest.raises(sf.Error, match=message):
+            solver.flows([0, 1])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda solver: solver.tail(2),
+        lambda solver: solver.flow(-1),
+        lambda solver: solver.supply(2),
+        lambda solver: solver.set_node_supply(2_000_000_000, 1),
+        lambda solver: solver.add_arc_with_capacity_and_unit_cost(0, -1, 1, 1),
+        lambda solver: solver.add_arc_with_capacity_and_unit_cost(0, 1, 1, np.nan),
+        lambda solver: solver.add_arcs_with_capacity_and_unit_cost([0, 1], [0, 1, 2], 1, 1),
+    ],
+)
+def test_bad_calls_are_errors_and_change_nothing(call):
+    solver = two_arcs(1, [1, 2], 2)
+    solver.solve()
+    with pytest.raises(sf.InputError):
+        call(solver)
+    assert (solver.solve(), solver.num_nodes(), solver.optimal_cost()) == (solver.OPTIMAL, 2, 3)
