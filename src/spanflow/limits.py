@@ -12,8 +12,10 @@ MAX_CELLS = 500_000_000
 # Digits of a number or of a common denominator, and the size of a decimal exponent.
 # Every 64-bit float is within it.
 MAX_DIGITS = 400
-# One input file, once unpacked: about 35 million DIMACS arcs, and refused within 2 GB of memory.
+# One input file: about 35 million DIMACS arcs, and refused within 2 GB of memory.
 MAX_INPUT_BYTES = 2**30
+# What a gzip file unpacks to. Only unpacking can tell, and this much takes a few seconds.
+MAX_GZIP_BYTES = 2**29
 # Brackets within brackets in a JSON solution, which needs five.
 MAX_JSON_DEPTH = 32
 # Guests, cells or arcs of a generated instance, whose text must be under MAX_INPUT_BYTES.
