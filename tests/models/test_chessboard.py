@@ -119,7 +119,7 @@ def test_integers_past_the_limit_are_refused():
         (
             [(3, 3), (-3, 3), (-3, 3)],
             [(-3, 3), (-3, -2), (-3, 3)],
-            "at least 3 in row 0 and at most -2 in column 1, but the two differ in only 4 cells",
+            "at least 3 in row 0 and at most -2 in column 1. That is 5 apart, .* 4 cells: 1 short",
         ),
     ],
 )

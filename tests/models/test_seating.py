@@ -182,7 +182,7 @@ def test_verify_accepts_exactly_the_prices_that_the_definition_does():
         ({"low": [[np.nan]], "high": 0}, "low[0, 0] is nan"),
         ({"low": [0, 0], "high": 0}, "must have shape (tables, seats)"),
         ({"low": [[0]], "high": [[0, 0]]}, "low is (1, 1), high is (1, 2)"),
-        ({"low": [[0]], "high": 0, "seat_cost": -1}, "seat_cost must be one number, 0 or more"),
+        ({"low": [[0]], "high": 0, "seat_cost": -1}, "seat_cost is -1, but must be 0 or more"),
         ({"low": 0, "high": 0, "table": [0]}, "needs both table and seat"),
         ({**LIST, "seat": [1, 1, 1]}, "Ada and Bo are both at table 1, seat 1"),
         ({**LIST, "tables": 1}, "table[2], for Cy, is 2, but there is no such table"),

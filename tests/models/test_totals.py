@@ -80,7 +80,12 @@ def test_a_lone_column_called_total_is_data():
     assert sf.round_table(pd.DataFrame({"Total": [1.5, 2.5]})).total == 4
 
 
-@pytest.mark.parametrize("middle", ["Subtotal", "Total North"])
+@pytest.mark.parametrize("middle", ["Subtotal", "Total North", "Total"])
 def test_subtotals_are_refused(middle):
     with pytest.raises(sf.InputError, match="subtotals"):
         sf.RoundingProblem([10, 20, 30, 50, 80], row_labels=["a", "b", middle, "c", "Total"])
+
+
+def test_a_total_that_includes_another_is_refused():
+    with pytest.raises(sf.InputError, match="subtotals"):
+        sf.RoundingProblem([10, 20, 30, 60], row_labels=["a", "b", "Total", "Total"])

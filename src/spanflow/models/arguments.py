@@ -8,7 +8,6 @@ from spanflow import integers
 from spanflow.errors import InputError
 from spanflow.inputs import as_array, read_integers, read_numbers
 from spanflow.integers import Array
-from spanflow.record import replace
 from spanflow.scaled import Scaled
 
 # Stands for "no limit". Sums and differences of two numbers up to this size fit in 64 bits.
@@ -17,25 +16,17 @@ OPEN = 2 * 10**18
 
 def read_bounds(values: Any, name: str, side: int) -> Array:
     """A copy of whole lower (`side` -1) or upper (+1) bounds, with `side * OPEN` for no limit."""
-    numbers = read_numbers(with_blanks(values, name), name, side)
-    if numbers.stored.dtype == np.int64 and numbers.scale == 1 and numbers.unlimited is None:
-        bounds = numbers.units
-    else:
-        far = side * numbers.units_at(1) >= OPEN if _is_huge(numbers) else False
-        blank = numbers.is_unlimited | far
-        finite = np.where(blank, 0, replace(numbers, unlimited=None).values())
-        bounds = np.where(blank, side * OPEN, read_integers(finite, name))
-    return np.asarray((np.minimum if side > 0 else np.maximum)(bounds, side * OPEN))
+    bounds = with_blanks(values, name)
+    if bounds.dtype.kind != "i":
+        numbers = read_numbers(bounds, name, side)
+        blank = numbers.is_unlimited | (integers.multiply(numbers.units_at(1), side) >= OPEN)
+        finite = read_integers(np.where(blank, 0, numbers.values()), name)
+        bounds = np.where(blank, side * OPEN, finite)
+    return np.asarray((np.minimum if side > 0 else np.maximum)(bounds, side * OPEN, dtype=np.int64))
 
 
-def _is_huge(numbers: Scaled) -> bool:
-    return integers.magnitude(numbers.units) >= OPEN
-
-
-def with_blanks(values: Any, name: str) -> Any:
+def with_blanks(values: Any, name: str) -> Array:
     """pandas writes a blank as NaN; anywhere else, a NaN is a mistake."""
-    if isinstance(values, Scaled):
-        return values
     array = as_array(values, name)
     if hasattr(values, "isna") and np.any(blank := np.asarray(values.isna())):
         return array if array.dtype.kind == "M" else np.where(blank, np.array(None), array)

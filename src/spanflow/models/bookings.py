@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from spanflow.claims import as_proof, in_shape
 from spanflow.errors import InputError, ProofError
 from spanflow.integers import Array, first_true
 from spanflow.models.arguments import OPEN, common_shape, read_bounds, read_names, spread
-from spanflow.models.claims import as_proof, in_shape
 from spanflow.models.positions import UNIT_WORDS, common_unit, positions, read_slots
 from spanflow.record import Record
 from spanflow.wording import counted, place

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers
+from spanflow.claims import check_cost, claimed_ids, claimed_integers
 from spanflow.errors import Infeasible, InputError, ProofError
 from spanflow.extras import Drawable
 from spanflow.inputs import as_array, read_numbers
@@ -14,12 +15,11 @@ from spanflow.integers import Array, first_true
 from spanflow.limits import MAX_CELLS, check_limit
 from spanflow.models import search
 from spanflow.models.arguments import OPEN, common_shape, read_bounds, with_blanks
-from spanflow.models.claims import check_cost, claimed_integers
 from spanflow.models.conflicts import conflict_in_words, shortfall, smallest_conflict
 from spanflow.models.grid import Grid, grid_for
 from spanflow.models.lines import check_line_prices
 from spanflow.record import Record
-from spanflow.scaled import Number, Scaled, common_scale
+from spanflow.scaled import Kind, Number, Scaled, common_scale
 from spanflow.watch import ProgressCallback, Watch
 from spanflow.wording import place
 
@@ -44,9 +44,10 @@ class ChessboardProblem(Record):
             raise InputError(f"black and white must have shape (rows, columns), not {shape}")
         check_limit(math.prod(shape), MAX_CELLS, "cells")
         black, white = black.broadcast(shape), white.broadcast(shape)
-        _check_convex(black, white)
         rows, columns = _fitted(rows, "rows", *shape), _fitted(columns, "columns", *shape[::-1])
         Record.__init__(self, (black, white), rows, columns)
+        if self._top_score is None:
+            _check_convex(black, white)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -71,7 +72,7 @@ class ChessboardProblem(Record):
         black, white = self._grid.costs
         found = search.cheapest_board(black, white, rows, columns, watch)
         if isinstance(found, search.Conflict):
-            raise Infeasible(ConflictingLines(self, *smallest_conflict(rows, columns)))
+            raise Infeasible(ConflictingLines(self, *smallest_conflict(rows, columns) or found))
         prices = map(self._grid.prices, (found.row_price, found.column_price))
         return ChessboardResult(self, self._total(found.board), found.board, *prices)
 
@@ -97,7 +98,21 @@ class ChessboardProblem(Record):
         if not self._grid.exact:
             return math.fsum(np.concatenate([self.black[board > 0], self.white[board < 0]]))
         black, white = self._grid.costs
-        return self._grid.number(_sum_where(black, board > 0) + _sum_where(white, board < 0))
+        if self._grid.kind == Kind.INT and (self._top_score or 2**63) * board.size < 2**63:
+            return sum(
+                int(np.einsum("ij,ij->", *p)) for p in [(black, board > 0), (white, board < 0)]
+            )
+        return self._grid.number(
+            integers.total(black[board > 0]) + integers.total(white[board < 0])
+        )
+
+    @cached_property
+    def _top_score(self) -> int | None:
+        """The largest stored score, in one pass; None unless all are int64, and 0 or more."""
+        if any(score.stored.dtype != np.int64 for score in self.scores):
+            return None
+        top = max(int(score.stored.view(np.uint64).max(initial=0)) for score in self.scores)
+        return top if top < 2**63 else None
 
     @cached_property
     def _grid(self) -> Grid:
@@ -130,8 +145,6 @@ def _fitted(pairs: Array, name: str, count: int, length: int) -> Array:
 
 
 def _check_convex(black: Scaled, white: Scaled) -> None:
-    if black.stored.min(initial=0) >= 0 and white.stored.min(initial=0) >= 0:
-        return
     if black.holds_floats and white.holds_floats:
         concave = black.stored < -white.stored
     else:
@@ -143,12 +156,6 @@ def _check_convex(black: Scaled, white: Scaled) -> None:
             f"black[{row}, {column}] + white[{row}, {column}] is {black.item(cell)} + "
             f"{white.item(cell)}, but must be 0 or more: otherwise the cell's cost is not convex"
         )
-
-
-def _sum_where(scores: Array, chosen: Array) -> int:
-    if scores.dtype == object or integers.magnitude(scores) * scores.size >= 2**63:
-        return integers.total(scores[chosen])
-    return int(np.einsum("ij,ij->", scores, chosen))
 
 
 class ChessboardResult(Record, Drawable):
@@ -231,16 +238,9 @@ class ConflictingLines(Record, Drawable):
     def _sides(self) -> tuple[Array, Array, Array, Array]:
         """The bounds and chosen lines of the side whose lower bounds count, then of the other."""
         problem = self.problem
-        rows = problem.rows, _claimed_lines(self.rows, "rows", len(problem.rows))
-        columns = problem.columns, _claimed_lines(self.columns, "columns", len(problem.columns))
+        rows = problem.rows, claimed_ids(self.rows, "rows", len(problem.rows))
+        columns = problem.columns, claimed_ids(self.columns, "columns", len(problem.columns))
         return (*rows, *columns) if self.rows_send else (*columns, *rows)
-
-
-def _claimed_lines(lines: Any, name: str, count: int) -> Array:
-    index = claimed_integers(lines, name, None)
-    if np.any((index < 0) | (index >= count)) or len(np.unique(index)) < len(index):
-        raise ProofError(f"{name} must list {name} of the board, each once")
-    return index
 
 
 def solve_chessboard(

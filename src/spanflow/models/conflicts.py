@@ -11,6 +11,8 @@ from spanflow import integers
 from spanflow.integers import Array
 from spanflow.wording import counted, listed
 
+_EASY_TO_FOLLOW = 6  # lines; past that, a conflict of the whole board's totals is the plainer
+
 
 def shortfall(bounds: Array, lines: Array, cross_bounds: Array, cross: Array) -> int:
     """By how much the lows of `lines` and the highs of `cross` ask too much of the cells."""
@@ -23,14 +25,14 @@ def _totals(bounds: Array, lines: Array, cross_bounds: Array, cross: Array) -> t
     return integers.total(bounds[lines, 0]), integers.total(cross_bounds[cross, 1]), cells
 
 
-def smallest_conflict(rows: Array, columns: Array) -> tuple[Array, Array, bool]:
-    """The fewest rows and columns that conflict, and whether it is the rows' lows that count."""
+def smallest_conflict(rows: Array, columns: Array) -> tuple[Array, Array, bool] | None:
+    """Few rows and columns that conflict, if any do, and whether the rows' lows count."""
     found = []
     if sides := _fewest_lines(rows[:, 0], columns[:, 1]):
         found.append((sides[0], sides[1], True))
     if sides := _fewest_lines(columns[:, 0], rows[:, 1]):
         found.append((sides[1], sides[0], False))
-    return min(found, key=lambda conflict: len(conflict[0]) + len(conflict[1]))
+    return min(found, key=lambda conflict: len(conflict[0]) + len(conflict[1]), default=None)
 
 
 def _fewest_lines(low: Array, high: Array) -> tuple[Array, Array] | None:
@@ -52,6 +54,8 @@ def _fewest_lines(low: Array, high: Array) -> tuple[Array, Array] | None:
         works = conflicts(middle)
         too_few, enough = np.where(works, too_few, middle), np.where(works, middle, enough)
     best = possible[np.argmin((r + enough)[possible])]
+    if best + enough[best] > _EASY_TO_FOLLOW and lows[-1] > highs[-1]:
+        return np.arange(len(low)), np.arange(len(high))
     return np.sort(by_low[:best]), np.sort(by_high[: enough[best]])
 
 
@@ -64,14 +68,16 @@ def conflict_in_words(
         demands.append(f"at least {least:,} in {_named(lines, len(bounds), noun)}")
     if len(cross):
         demands.append(f"at most {most:,} in {_named(cross, len(cross_bounds), cross_noun)}")
+    demand = f"black minus white must total {' and '.join(demands)}"
+    short = f"{least - most - cells:,} short"
     if len(demands) < 2:
-        limit = f"that is only {counted(cells, 'cell')}"
-    elif cells:
-        limit = f"the two differ in only {counted(cells, 'cell')}"
-    else:
-        limit = "those are the same cells"
-    missing = least - most - cells
-    return f"black minus white must total {' and '.join(demands)}, but {limit}: {missing:,} short"
+        return f"{demand}, but that is only {counted(cells, 'cell')}: {short}"
+    if not cells:
+        return f"{demand}, but those are the same cells: {short}"
+    return (
+        f"{demand}. That is {least - most:,} apart, but the two totals differ in only "
+        f"{counted(cells, 'cell')}: {short}"
+    )
 
 
 def _named(lines: Array, count: int, noun: str) -> str:

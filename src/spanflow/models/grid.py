@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow import integers
+from spanflow.claims import claimed_numbers
 from spanflow.errors import ProofError
 from spanflow.flow import engine
 from spanflow.integers import Array, first_true
-from spanflow.models.claims import claimed_numbers
 from spanflow.scaled import Kind, Number, Scaled, common_scale, to_number
 from spanflow.wording import place
 
@@ -81,9 +81,9 @@ def grid_for(costs: Sequence[Scaled], nodes: int) -> Grid:
 
 
 def _quick_grid(costs: Sequence[Scaled]) -> Grid | None:
-    """For arrays of computed floats of like size: writing out their digits would take far longer
+    """For tables of computed floats of like size: writing out their digits would take far longer
     than the search does."""
-    if not any(part.holds_floats and part.noise and part.shape for part in costs):
+    if not any(part.holds_floats and part.noise and len(part.shape) == 2 for part in costs):
         return None
     values = [np.asarray(part.values(), np.float64) for part in costs]
     largest = max(float(np.abs(part).max()) for part in values)

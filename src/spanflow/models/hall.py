@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from spanflow.claims import claimed_integers
 from spanflow.errors import Error, InputError, ProofError
 from spanflow.inputs import read_integers
 from spanflow.integers import Array, first_true, magnitude
@@ -16,7 +17,6 @@ from spanflow.models.arguments import (
     read_names,
     spread,
 )
-from spanflow.models.claims import claimed_integers
 from spanflow.record import Record
 from spanflow.wording import place
 
@@ -62,6 +62,17 @@ class Hall(Record):
         table, seat = divmod(index, self.seats)
         return f"table {table + self.number_from[0]}, seat {seat + self.number_from[1]}"
 
+    def _check(self, is_list: bool) -> None:
+        if is_list or self.table.shape != (self.tables, self.seats):
+            self._check_exist(self.table, "table", "table", InputError)
+            self._check_exist(self.seat, "seat", "seat", InputError)
+            self._check_one_guest_a_seat(self.table, self.seat, InputError)
+        self._check_exist(self.low, "low", "table", InputError)
+        self._check_exist(self.high, "high", "table", InputError)
+        if (g := first_true(self.low > self.high)) is not None:
+            low, high = self.low.flat[g], self.high.flat[g]
+            raise InputError(f"{self._entry('low', g)} is {low}, which is over its high of {high}")
+
     def _checked_plan(self, table: Any, seat: Any) -> tuple[Array, Array]:
         table = claimed_integers(table, "table", self.table.shape)
         seat = claimed_integers(seat, "seat", self.table.shape)
@@ -97,8 +108,8 @@ class Hall(Record):
 
 def read_hall(
     low: Any, high: Any, table: Any, seat: Any, tables: Any, seats: Any, names: Any, numbering: Any
-) -> Hall:
-    """The checked hall. A size that is not given is the least that holds every number used."""
+) -> tuple[Any, ...]:
+    """The fields of a `Hall`. A size that is not given is the least that holds all numbers used."""
     first_table, first_seat = number_from = _read_numbering(numbering)
     low, high = read_bounds(low, "low", -1), read_bounds(high, "high", +1)
     tables = None if tables is None else read_count(tables, "tables")
@@ -120,12 +131,12 @@ def read_hall(
     low, high = spread(low, table.shape), spread(high, table.shape)
     low[low == -OPEN] = first_table
     high[high == OPEN] = first_table + tables - 1
-    hall = Hall(low, high, table, seat, tables, seats, read_names(names, table.shape), number_from)
-    _check(hall, is_list)
-    return hall
+    return low, high, table, seat, tables, seats, read_names(names, table.shape), number_from
 
 
 def _read_numbering(numbering: Any) -> tuple[int, int]:
+    if type(numbering) is int and abs(numbering) <= 1:
+        return numbering, numbering
     first = read_integers(numbering, "number_from")
     if first.shape not in ((), (2,)) or magnitude(first) > OPEN // 2:
         raise InputError("number_from must be the first number of tables and seats, or a pair")
@@ -153,15 +164,3 @@ def _matrix_shape(shape: tuple[int, ...], tables: Any, seats: Any) -> tuple[int,
             "for a guest list, also give table and seat"
         )
     return shape[0], shape[1]
-
-
-def _check(hall: Hall, is_list: bool) -> None:
-    if hall.table.shape != (hall.tables, hall.seats) or is_list:
-        hall._check_exist(hall.table, "table", "table", InputError)
-        hall._check_exist(hall.seat, "seat", "seat", InputError)
-        hall._check_one_guest_a_seat(hall.table, hall.seat, InputError)
-    hall._check_exist(hall.low, "low", "table", InputError)
-    hall._check_exist(hall.high, "high", "table", InputError)
-    if (g := first_true(hall.low > hall.high)) is not None:
-        low, high = hall.low.flat[g], hall.high.flat[g]
-        raise InputError(f"{hall._entry('low', g)} is {low}, which is over its high of {high}")

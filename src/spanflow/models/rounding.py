@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow import integers
+from spanflow.claims import check_cost, claimed_numbers
 from spanflow.errors import InputError, ProofError
 from spanflow.extras import Drawable
 from spanflow.flow import engine
 from spanflow.inputs import read_numbers
 from spanflow.integers import Array, first_true
-from spanflow.models.claims import check_cost, claimed_numbers
 from spanflow.models.figures import Figures, read_figures
 from spanflow.models.grid import WHOLE, Grid, divide, grid_for
 from spanflow.models.lines import check_line_prices

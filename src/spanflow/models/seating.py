@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers
+from spanflow.claims import check_cost, claimed_integers
 from spanflow.errors import Infeasible, InputError, ProofError
 from spanflow.extras import Drawable
-from spanflow.inputs import read_numbers
+from spanflow.inputs import read_number, read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.models import search
-from spanflow.models.claims import check_cost, claimed_integers
 from spanflow.models.grid import Grid, grid_for
 from spanflow.models.hall import Hall, read_hall
 from spanflow.models.offers import best_offers
 from spanflow.record import Record
-from spanflow.scaled import Number, Scaled, common_scale, to_number
+from spanflow.scaled import Number, Scaled, to_number
 from spanflow.watch import ProgressCallback, Watch
 from spanflow.wording import counted, listed
 
@@ -45,7 +45,8 @@ class SeatingProblem(Hall):
     ) -> None:
         hall = read_hall(low, high, table, seat, tables, seats, names, number_from)
         costs = _read_cost(table_cost, "table_cost"), _read_cost(seat_cost, "seat_cost")
-        Record.__init__(self, *hall.__getstate__().values(), *costs)
+        Record.__init__(self, *hall, *costs)
+        self._check(is_list=table is not None)
 
     def solve(
         self, *, time_limit: float | None = None, progress: ProgressCallback | None = None
@@ -55,7 +56,7 @@ class SeatingProblem(Hall):
         watch("seating")
         first_table, first_seat = self.number_from
         table, seat, low, high = self._from_zero()
-        table_cost, seat_cost = map(int, self._grid.costs)
+        table_cost, seat_cost = self._grid.costs[0].tolist()
         found = search.cheapest_seating(
             self.tables, self.seats, table, seat, low, high, table_cost, seat_cost, watch
         )
@@ -73,41 +74,37 @@ class SeatingProblem(Hall):
 
     def walks(self, table: Any, seat: Any) -> Array:
         """What each guest's walk costs in a plan."""
-        (table_cost, seat_cost), scale = self._exact_costs()
+        table_cost, seat_cost = self._costs.units.tolist()
         along, around = self._distances(*self._checked_plan(table, seat))
         units = integers.add(
             integers.multiply(along, table_cost), integers.multiply(around, seat_cost)
         )
-        return Scaled(units, scale, self._grid.kind).values()
+        return Scaled(units, self._costs.scale, self._costs.kind).values()
 
     def _total(self, table: Array, seat: Array) -> Number:
-        (table_cost, seat_cost), scale = self._exact_costs()
+        table_cost, seat_cost = self._costs.units.tolist()
         along, around = self._distances(table, seat)
         units = int(along.sum()) * table_cost + int(around.sum()) * seat_cost
-        return to_number(units, scale, self._grid.kind)
+        return to_number(units, self._costs.scale, self._costs.kind)
 
     def _distances(self, table: Array, seat: Array) -> tuple[Array, Array]:
         around = np.abs(seat - self.seat)
         return np.abs(table - self.table), np.minimum(around, self.seats - around)
 
-    def _exact_costs(self) -> tuple[list[int], int]:
-        scale = common_scale(*self._costs)
-        return [int(cost.units_at(scale)) for cost in self._costs], scale
-
     @cached_property
-    def _costs(self) -> list[Scaled]:
-        return [read_numbers(cost, "cost") for cost in (self.table_cost, self.seat_cost)]
+    def _costs(self) -> Scaled:
+        return read_numbers([self.table_cost, self.seat_cost], "the costs")
 
     @cached_property
     def _grid(self) -> Grid:
-        return grid_for(self._costs, 4 * self.tables * self.seats + 4)
+        return grid_for([self._costs], 4 * self.tables * self.seats + 4)
 
 
 def _read_cost(value: Any, name: str) -> Number:
-    cost = read_numbers(value, name)
-    if cost.shape or cost.stored < 0:
-        raise InputError(f"{name} must be one number, 0 or more")
-    return cost.item()
+    cost = read_number(value, name)
+    if cost < 0:
+        raise InputError(f"{name} is {cost}, but must be 0 or more")
+    return cost
 
 
 class SeatingResult(Record, Drawable):
@@ -156,7 +153,7 @@ def _check_empty_seats_are_free(hall: SeatingProblem, price: Array, taken: Array
 def _check_nobody_envies(hall: SeatingProblem, price: Array, taken: Array) -> None:
     if not hall.guest_count:
         return
-    table_cost, seat_cost = map(int, hall._grid.costs)
+    table_cost, seat_cost = hall._grid.costs[0].tolist()
     bound = integers.magnitude(price) + 4 * (table_cost * hall.tables + seat_cost * hall.seats)
     price = integers.wide_enough(price, bound)
     along = integers.wide_enough(np.arange(hall.tables), bound) * table_cost

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers
+from spanflow.claims import check_cost
 from spanflow.errors import Infeasible, ProofError
 from spanflow.extras import Drawable
 from spanflow.integers import Array, first_true
 from spanflow.models import search
 from spanflow.models.arguments import OPEN
 from spanflow.models.bookings import Bookings, look_up, read_bookings
-from spanflow.models.claims import check_cost
 from spanflow.models.grid import WHOLE
 from spanflow.models.offers import best_offers
 from spanflow.record import Record
@@ -204,6 +204,8 @@ class OverfullSlots(Record, Drawable):
             f"which {'has' if first == last else 'have'} {counted(places, 'place')}"
         )
         names = listed(map(problem.name, bookings), len(bookings), 12)
+        if problem.names is None and len(bookings) > 1:
+            names = f"bookings {listed(bookings, len(bookings), 12)}"
         if not places:
             return f"{reason}: {names}"
         return f"{reason}: {len(bookings) - places:,} too many among {names}"

@@ -53,6 +53,8 @@ class Lines:
             return None
         if subtotals := self._labelled(_SUBTOTAL):
             raise self._subtotal_error(subtotals)
+        if len(plain := self._labelled(f"^{_ONLY_TOTAL}$")) > 1:
+            raise self._subtotal_error(plain)
         for i in self._labelled(_MAY_BE_TOTAL):
             if self._adds_up(i, self._print_error if self._says_only_total(i) else self._slack(i)):
                 return self._taken(i)

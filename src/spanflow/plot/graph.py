@@ -54,8 +54,8 @@ class Graph:
         taken = list(self._places)
         for arc, look in enumerate(arcs):
             a, b, bend = self._ends[0][arc], self._ends[1][arc], self._bends[arc]
-            if a == b:  # a loop stands on top of its node
-                a, b, bend = a + 0.3 + 0.45j, a - 0.3 + 0.45j, 1.6 + 3 * abs(bend)
+            if a == b:  # a loop stands on its node's shoulder
+                a, b, bend = a + 0.6 + 0.1j, a + 0.1 + 0.45j, 2.6 + 4 * abs(bend)
             ends = boxes[self._problem.tail[arc]], boxes[self._problem.head[arc]]
             _arrow(ax, a, b, bend, ends, look, unit)
             if look.note:
@@ -113,7 +113,7 @@ def _arrow(
     ax.add_patch(arrow)
 
 
-_NOTE_SHARES = np.array([0.5, 0.42, 0.58, 0.35, 0.65])
+_NOTE_SHARES = np.array([0.4, 0.5, 0.6, 0.32, 0.68])
 
 
 def _note(ax: Axes, choices: Array, taken: list[complex], look: ArcLook, unit: float) -> complex:

@@ -5,7 +5,7 @@ import numpy as np
 from spanflow.flow.data import FlowData
 from spanflow.integers import Array
 
-_COLUMN_GAP, _ROW_GAP = 4.2, 2.2  # a node is about 1 high
+_COLUMN_GAP, _ROW_GAP = 4.6, 2.3  # a node is about 1 high
 
 
 def node_places(problem: FlowData) -> Array:

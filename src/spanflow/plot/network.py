@@ -79,7 +79,7 @@ def draw_cut(witness: Bottleneck, ax: Axes) -> None:
     problem = witness.problem
     inside = np.isin(np.arange(problem.node_count), witness.node_ids)
     arcs = [ArcLook()] * problem.arc_count
-    for arc in witness.arcs:
+    for arc in witness._balance.arcs:
         is_along = inside[problem.tail[arc]] == witness.sends
         sign, bound = ("≤", problem.capacity) if is_along else ("≥", problem.lower)
         arcs[arc] = ArcLook(style.RED, 2.2, f"{sign} {figure(bound.item(arc))}")
@@ -88,25 +88,30 @@ def draw_cut(witness: Bottleneck, ax: Axes) -> None:
 
 
 def draw_shortfall(witness: Bottleneck, ax: Axes) -> None:
-    amounts = np.array([witness.needed, witness.possible], object)
-    names = ["must leave" if witness.sends else "must arrive", "the arcs allow"]
-    _bars(ax, names, amounts, [style.RED, style.GREY], "flow")
+    """What must cross the cut against what can, and the widest of the arcs that cross it."""
+    problem, arcs = witness.problem, witness._balance.arcs
+    arcs = arcs[np.isin(problem.tail[arcs], witness.node_ids) == witness.sends]
+    arcs = arcs[np.argsort(-problem.capacity[arcs], kind="stable")[: _MOST_BARS - 2]]
+    amounts = np.array([witness.needed, witness.possible, *problem.capacity[arcs].tolist()], object)
+    names = ["must leave" if witness.sends else "must arrive", "all the arcs allow"]
+    colours = [style.RED, style.INK] + [style.GREY] * len(arcs)
+    _bars(ax, names + _arc_names(problem, arcs), amounts, colours, "flow")
     style.heading(ax, "No solution", witness)
 
 
 def draw_route(witness: EndlessRoute, ax: Axes) -> None:
     problem = witness.problem
     arcs = [ArcLook()] * problem.arc_count
-    for arc in witness.arcs:
+    for arc in witness.arc_ids:
         arcs[arc] = ArcLook(style.RED, 2.2, f"cost {figure(problem.cost.item(arc))}")
     Graph(problem).draw(ax, _marked_nodes(problem, witness.node_ids), arcs)
     style.heading(ax, "Unbounded", witness)
 
 
 def draw_route_costs(witness: EndlessRoute, ax: Axes) -> None:
-    arcs = np.asarray(witness.arcs)
+    arcs = np.asarray(witness.arc_ids)
     arcs = arcs[np.sort(np.argsort(witness.problem.cost[arcs], kind="stable")[:_MOST_BARS])]
-    label = "cost of each arc" if len(arcs) == len(witness.arcs) else "the cheapest arcs' costs"
+    label = "cost of each arc" if len(arcs) == len(witness.arc_ids) else "the cheapest arcs' costs"
     _bars(ax, _arc_names(witness.problem, arcs), witness.problem.cost[arcs], style.RED, label)
     style.heading(ax, "Unbounded", witness)
 

@@ -37,7 +37,7 @@ def draw_overfull_tables(witness: OverfullTables, ax: Axes) -> None:
         return hall.name(guest).removeprefix("the guest at ")
 
     _ranges(ax, guests, hall.low.flat[guests], hall.high.flat[guests], witness.seats, name)
-    margin = max(3, witness.last - witness.first)
+    margin = max(3, (witness.last - witness.first) // 8)
     left = max(hall.number_from[0], witness.first - margin)
     ax.set_xlim(left - 0.5, min(hall._last_table, witness.last + margin) + 0.5)
     ax.set_xlabel("allowed tables")

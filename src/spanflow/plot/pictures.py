@@ -73,7 +73,6 @@ def render(outcome: Any, kind: str) -> bytes:
 
 def _chosen(outcome: Any) -> tuple[Any, Picture]:
     outcome = getattr(outcome, "witness", outcome)
-    outcome = getattr(outcome, "plain", outcome)  # a Network's answer, on the user's own nodes
     for kind, choose in _CHOOSERS.items():
         if isinstance(outcome, kind):
             return outcome, choose(outcome)

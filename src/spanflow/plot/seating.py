@@ -5,17 +5,19 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.patches import Circle, FancyArrowPatch, Patch
 
 from spanflow.integers import Array
 from spanflow.models.seating import SeatingProblem, SeatingResult
 from spanflow.plot import style
-from spanflow.plot.curves import clearest_bend
+from spanflow.plot.curves import along, clearest_bend
 from spanflow.plot.style import Picture
 from spanflow.plot.text import LETTER_WIDTH, figure, wrapped, write
 from spanflow.wording import counted
 
 _MOST_SEATS = 130
+_MOST_BOLD_ARROWS = 24
+_BENDS = [*(side * k / 25 for k in range(2, 16) for side in (1, -1)), 0]
 _SEAT_RADIUS = 0.5
 _INCHES = 0.62  # across a seat
 _LOOKS = {
@@ -38,15 +40,26 @@ class _FloorPlan:
     """Where tables and seats are drawn, as complex numbers. A long row of tables is wrapped."""
 
     def __init__(self, hall: SeatingProblem) -> None:
-        self.ring = max(1.35, 0.68 / math.sin(math.pi / max(hall.seats, 2)))
-        pitch = 2 * self.ring + 1.9
-        rows = math.ceil(hall.tables / max(int(20 / pitch), math.isqrt(hall.tables)))
+        self.ring = max(1.45, 0.72 / math.sin(math.pi / max(hall.seats, 2)))
+        pitch = 2 * self.ring + 2.1
+        rows = math.ceil(hall.tables / max(int(20 / pitch), math.ceil(hall.tables**0.5)))
         across = math.ceil(hall.tables / rows)
         row, column = np.divmod(np.arange(hall.tables), across)
+        indent = (across - np.bincount(row)[row]) / 2
         self.width, self.height = across * pitch, rows * pitch
-        self.centres = (column + 0.5 + 1j * (row + 0.5)) * pitch
+        self.centres = (column + indent + 0.5 + 1j * (row + 0.5)) * pitch
         self.spokes = -1j * np.exp(2j * np.pi * np.arange(hall.seats) / hall.seats)
         self.seats = np.ravel(self.centres[:, None] + self.ring * self.spokes)
+
+    def bend(self, a: complex, b: complex) -> float:
+        """For an arrow that stays in the picture and keeps clear of the lettering."""
+
+        def fits(points: Array) -> bool:
+            x, y = points.real / self.width, points.imag / self.height
+            return bool(min(x.min(), y.min()) > 0.01 and max(x.max(), y.max()) < 0.99)
+
+        inside = [bend for bend in _BENDS if fits(along(a, b, bend, np.linspace(0, 1, 20)))]
+        return clearest_bend(a, b, np.concatenate([self.seats, self.centres]), 0.65, inside)
 
 
 def draw_tables(result: SeatingResult, ax: Axes) -> None:
@@ -57,54 +70,62 @@ def draw_tables(result: SeatingResult, ax: Axes) -> None:
         _table(ax, plan, centre, number, hall.number_from[1], unit)
     old = hall._seat_index(hall.table, hall.seat)
     new = hall._seat_index(np.asarray(result.table), np.asarray(result.seat))
-    for place in np.delete(plan.seats, new):
-        _seat(ax, place, "empty", "", unit)
-    obstacles = np.concatenate([plan.seats, plan.centres])
-    for guest, (a, b) in enumerate(zip(old, new, strict=True)):
-        changes_table = a // hall.seats != b // hall.seats
-        look = "changes table" if changes_table else "stays" if a == b else "changes seat"
-        _seat(ax, plan.seats[b], look, "" if hall.names is None else hall.name(guest), unit)
+    looks = np.full(len(plan.seats), "empty", object)
+    changes_table = old // hall.seats != new // hall.seats
+    looks[new] = np.select([changes_table, old != new], ["changes table", "changes seat"], "stays")
+    for place, look in zip(plan.seats, looks, strict=True):
+        fill, edge = _LOOKS[look]
+        dashes = (0, (3, 2)) if look == "empty" else "-"
+        ax.add_patch(Circle(_xy(place), _SEAT_RADIUS, fc=fill, ec=edge, ls=dashes, zorder=2))
+    is_tangled = np.count_nonzero(old != new) > _MOST_BOLD_ARROWS
+    for guest, (a, b) in enumerate(zip(plan.seats[old], plan.seats[new], strict=True)):
+        name = "" if hall.names is None else hall.name(guest)
+        origin = f"from {hall.table.flat[guest]}" if changes_table[guest] else ""
+        _guest(ax, b, name, origin, unit)
         if a != b:
-            _move(ax, plan.seats[a], plan.seats[b], obstacles, _LOOKS[look][1], unit)
+            arrow = _move(ax, a, b, plan.bend(a, b), _LOOKS[looks[new[guest]]][1], unit)
+            arrow.set(**({"alpha": 0.25, "zorder": 1.5} if is_tangled else {"zorder": 3}))
     _heading(result, ax)
-    style.key(ax, {k: v for k, v in _LOOKS.items() if k != "empty" or len(new) < len(plan.seats)})
+    style.key(ax, {look: colours for look, colours in _LOOKS.items() if look in looks})
+
+
+def _xy(point: complex) -> tuple[float, float]:
+    return point.real, point.imag
 
 
 def _table(
     ax: Axes, plan: _FloorPlan, centre: complex, number: int, first_seat: int, unit: float
 ) -> None:
-    radius = plan.ring - _SEAT_RADIUS - 0.06
-    ax.add_patch(Circle((centre.real, centre.imag), radius, fc="#f6f0e6", ec="#e2d7c3"))
-    write(ax, centre.real, centre.imag, f"Table\n{number}", size=0.21 * unit, color=style.INK)
+    radius = plan.ring - _SEAT_RADIUS - 0.1
+    ax.add_patch(Circle(_xy(centre), radius, fc="#f6f0e6", ec="#e2d7c3"))
+    write(ax, *_xy(centre), f"Table\n{number}", size=0.21 * unit, color=style.INK)
     for seat, place in enumerate(centre + (radius - 0.17) * plan.spokes, first_seat):
-        write(ax, place.real, place.imag, str(seat), size=0.14 * unit, color="#9c8f78")
+        write(ax, *_xy(place), str(seat), size=0.14 * unit, color="#9c8f78")
 
 
-def _seat(ax: Axes, place: complex, look: str, name: str, unit: float) -> None:
-    fill, edge = _LOOKS[look]
-    dashes = (0, (3, 2)) if look == "empty" else "-"
-    ax.add_patch(Circle((place.real, place.imag), _SEAT_RADIUS, fc=fill, ec=edge, ls=dashes))
-    if name:
-        text = write(ax, place.real, place.imag, wrapped(name, 11, 2), color=style.INK, zorder=4)
-        letters = max(map(len, text.get_text().split("\n")))
-        text.set_fontsize(unit * min(0.2, 0.86 / LETTER_WIDTH / max(letters, 1)))
+def _guest(ax: Axes, place: complex, name: str, origin: str, unit: float) -> None:
+    x, y = _xy(place)
+    text = write(ax, x, y - (0.08 if origin else 0), wrapped(name, 11, 2), color=style.INK)
+    lines = text.get_text().split("\n")
+    size = min(0.23 if len(lines) == 1 else 0.17, 0.86 / LETTER_WIDTH / max(1, *map(len, lines)))
+    text.set(size=size * unit, zorder=4, linespacing=1)
+    drop, size = (0.11 + 0.07 * len(lines), 0.15) if name else (0, 0.21)
+    write(ax, x, y + drop, origin, size=size * unit, color="#9a4a0b", zorder=4)
 
 
-def _move(ax: Axes, a: complex, b: complex, obstacles: Array, colour: str, unit: float) -> None:
-    bend = clearest_bend(a, b, obstacles, 0.7, (0.15, 0.25, -0.15, 0.35, -0.25, 0.5, -0.35, -0.5))
+def _move(ax: Axes, a: complex, b: complex, bend: float, colour: str, unit: float) -> Patch:
     arrow = FancyArrowPatch(
-        (a.real, a.imag),
-        (b.real, b.imag),
+        _xy(a),
+        _xy(b),
         connectionstyle=f"arc3,rad={-bend}",  # the y axis points down
         arrowstyle="-|>",
         mutation_scale=0.3 * unit,
-        shrinkA=(_SEAT_RADIUS - 0.04) * unit,
+        shrinkA=_SEAT_RADIUS * unit,
         shrinkB=(_SEAT_RADIUS - 0.04) * unit,
         color=colour,
-        lw=0.032 * unit,
-        zorder=3,
+        lw=0.03 * unit,
     )
-    ax.add_patch(arrow)
+    return ax.add_patch(arrow)
 
 
 def draw_table_changes(result: SeatingResult, ax: Axes) -> None:
@@ -141,10 +162,11 @@ def draw_walks(result: SeatingResult, ax: Axes) -> None:
 
 def _heading(result: SeatingResult, ax: Axes) -> None:
     hall = result.problem
-    changes_table = hall.table != result.table
-    seat_only = np.count_nonzero(~changes_table & (hall.seat != result.seat))
+    to_table = hall.table != result.table
+    to_seat = np.count_nonzero(~to_table & (hall.seat != result.seat))
     detail = (
-        f"{counted(hall.guest_count, 'guest')} at {counted(hall.tables, 'table')}: "
-        f"{np.count_nonzero(changes_table):,} to another table, {seat_only:,} to another seat"
+        f"{counted(hall.guest_count, 'guest')} at {counted(hall.tables, 'table')}, after the move: "
+        f"{np.count_nonzero(to_table):,} changed table"
     )
+    detail += f", and {to_seat:,} only their seat" if to_seat else ""
     style.heading(ax, f"Seating with the least walking: cost {figure(result.cost)}", detail)

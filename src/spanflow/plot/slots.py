@@ -40,7 +40,8 @@ def draw_loads(result: SlotsResult, ax: Axes) -> None:
         ax.bar(starts + 0.19, planned, 0.36, color=style.BLUE)
     else:
         ax.stairs(wished, edges, fill=True, color=style.PALE)
-        ax.stairs(planned, edges, fill=True, color=style.BLUE, alpha=0.7)
+        ax.stairs(planned, edges, fill=True, color=style.BLUE)
+        ax.stairs(wished, edges, color=style.PALE, lw=0.9)
     ax.stairs(capacity, edges, baseline=None, color=style.ORANGE, lw=1.6, zorder=3)
     top = max(wished.max(), planned.max(), 1)
     ax.set(

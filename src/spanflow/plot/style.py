@@ -25,14 +25,14 @@ class Picture(NamedTuple):
     height: float = 4
 
 
-def heading(ax: Axes, title: str, detail: object, rise: float = 0) -> None:
-    """A title and a smaller sentence, above the axes by `rise` points more than is usual."""
+def heading(ax: Axes, title: str, detail: object) -> None:
+    """A title and a smaller sentence, above the axes."""
     letters = int(max(_size(ax)[0], 300) / (9.5 * LETTER_WIDTH * 0.9))
     text = wrapped(detail, letters, 5)
     place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
     style: dict[str, Any] = {"va": "bottom", "size": 9.5, "color": "#52606d", "linespacing": 1.3}
-    as_typed(ax, ax.annotate(text, (0, 1), (0, rise + 8), **place, **style))
-    pad = rise + 16 + 13 * (text.count("\n") + 1)
+    as_typed(ax, ax.annotate(text, (0, 1), (0, 8), **place, **style))
+    pad = 16 + 13 * (text.count("\n") + 1)
     ax.set_title(title, loc="left", size=13, weight="bold", color=INK, pad=pad, y=1)
 
 

@@ -57,7 +57,7 @@ def wrapped(value: object, width: int, lines: int) -> str:
 
 def figure(value: Any) -> str:
     """A number, with all its digits unless they are too many to read."""
-    text = f"{value:,}" if isinstance(value, int | Decimal) else str(value)
+    text = f"{value:,}" if isinstance(value, int | float | Decimal) else str(value)
     if len(text) <= 14:
         return text.removesuffix(".0").replace("-", "\N{MINUS SIGN}")
     near = Decimal(value) if isinstance(value, int | Decimal) else float(value)

@@ -9,6 +9,7 @@ import numpy as np
 from spanflow.errors import InputError, ProofError
 from spanflow.inputs import read_integers, read_numbers
 from spanflow.integers import Array
+from spanflow.record import replace
 from spanflow.scaled import Number, Scaled
 
 
@@ -30,7 +31,15 @@ def claimed_integers(values: Any, name: str, shape: tuple[int, ...] | None) -> A
 def claimed_numbers(values: Any, name: str, shape: tuple[int, ...]) -> Scaled:
     with as_proof():
         numbers = read_numbers(values, name)
-    return Scaled(in_shape(numbers.units, name, shape), numbers.scale, numbers.kind)
+    return replace(numbers, stored=in_shape(numbers.stored, name, shape))
+
+
+def claimed_ids(values: Any, name: str, count: int) -> Array:
+    """A list of distinct indexes into `count` things."""
+    ids = claimed_integers(values, name, None)
+    if np.any((ids < 0) | (ids >= count)) or len(np.unique(ids)) < len(ids):
+        raise ProofError(f"{name} must list distinct numbers, each at least 0 and under {count}")
+    return ids
 
 
 def in_shape(array: Array, name: str, shape: tuple[int, ...] | None) -> Array:
