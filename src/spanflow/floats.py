@@ -10,14 +10,17 @@ from spanflow.integers import Array, narrowed
 WHOLE_END = 2.0**53  # floats below this print every digit of a whole number
 _SHORT_END = 1e15  # no two decimals of 15 digits are the same float
 _EXACT_POWERS = 23  # 10**22 is the last power of ten that is a float
+_PRINTED_AT_ONCE = 20_000  # Ctrl-C is heard only between calls
 
 
 def as_float64(values: Array) -> Array:
     """A float64 copy that prints the same as narrower floats do."""
-    wide = values.astype(np.float64)
+    wide = values.astype(np.float64, order="C")
     if values.itemsize < 8:
-        changed = (wide != np.rint(wide)) | (np.abs(wide) >= 2.0 ** np.finfo(values.dtype).nmant)
-        wide[changed] = values[changed].astype(str).astype(np.float64)
+        is_large = np.abs(wide) >= 2.0 ** np.finfo(values.dtype).nmant
+        changed = np.flatnonzero((wide != np.rint(wide)) | is_large)
+        for part in np.array_split(changed, len(changed) // _PRINTED_AT_ONCE + 1):
+            wide.flat[part] = values.flat[part].astype(str).astype(np.float64)
     return wide
 
 

@@ -30,7 +30,8 @@ def read_numbers(values: Any, name: str, no_limit: int = 0) -> Scaled:
     if not array.size:
         return Scaled(np.zeros(array.shape, np.int64))
     if array.dtype.kind in "biu":
-        fits = array.dtype != np.uint64 or integers.magnitude(array) < 1 << 63
+        may_not_fit = array.dtype.kind == "u" and array.itemsize == 8
+        fits = not may_not_fit or integers.magnitude(array) < 1 << 63
         return Scaled(array.astype(np.int64 if fits else object, order="C"))
     is_float = array.dtype.kind == "f" and array.itemsize <= 8
     numbers = (_read_floats if is_float else _read_objects)(array, name, no_limit)
@@ -85,8 +86,8 @@ def read_integers(values: Any, name: str) -> Array:
 
 def as_array(values: Any, name: str) -> Array:
     """`values` as a rectangular array in which no digit is lost; not always a copy."""
-    if type(values) is np.ndarray:
-        return values
+    if type(values) in (np.ndarray, int):
+        return np.asarray(values)
     if "numpy.ma" in sys.modules and np.ma.is_masked(values):
         hidden = place(name, np.shape(values), first_true(np.ma.getmaskarray(values)))
         raise InputError(f"{hidden} is masked: fill it in, or leave it out")

@@ -15,12 +15,34 @@ def distinct_part(array: Array) -> Array:
     return array[(slice(1),) * array.ndim] if array.ndim and not any(array.strides) else array
 
 
+def repeated(array: Array, shape: tuple[int, ...]) -> Array:
+    """`np.broadcast_to`, at a tenth of its fixed cost when there is little or nothing to do."""
+    if array.shape == shape:
+        return array
+    if array.ndim or array.dtype == object:
+        return np.broadcast_to(array, shape)
+    return np.ndarray(shape, array.dtype, array.tobytes(), strides=(0,) * len(shape))
+
+
 def magnitude(values: Array | int) -> int:
     """The largest absolute value; 0 for an empty array."""
     if not isinstance(values, np.ndarray):
         return abs(int(values))
     values = distinct_part(values)
-    return max(int(values.max()), -int(values.min())) if values.size else 0
+    if values.size < 2:
+        return abs(int(values.item())) if values.size else 0
+    # Read as unsigned, a negative is past every other value, so one pass often settles it.
+    if values.dtype == np.int64 and (top := unsigned_max(values)) < _INT64_END:
+        return top
+    return max(int(values.max()), -int(values.min()))
+
+
+def unsigned_max(values: Array) -> int:
+    return int(np.maximum.reduce(values.view(values.dtype.str.replace("i", "u")), None))
+
+
+def is_zero(values: Array) -> bool:
+    return not np.count_nonzero(distinct_part(values))
 
 
 def narrowed(values: Any) -> Array:
@@ -56,6 +78,10 @@ def floor_divide(a: Array, divisor: int) -> Array:
     return narrowed(wide_enough(a, bound) // wide_enough(divisor, bound))
 
 
+def absolute(values: Array) -> Array:
+    return np.asarray(np.abs(wide_enough(values, magnitude(values))))
+
+
 def total(values: Array) -> int:
     return int(wide_enough(values, magnitude(values) * values.size).sum())
 
@@ -63,7 +89,7 @@ def total(values: Array) -> int:
 def dot(a: Array, b: Array) -> int:
     """The sum of the products of two arrays of one shape."""
     if max(magnitude(a), 1) * max(magnitude(b), 1) * a.size < _INT64_END:
-        return int(np.dot(narrowed(a).reshape(-1), narrowed(b).reshape(-1)))
+        return int(np.einsum("i,i", narrowed(a).reshape(-1), narrowed(b).reshape(-1)))
     used = (a != 0) & (b != 0)
     return total(multiply(a[used], b[used]))
 
@@ -78,4 +104,4 @@ def sum_by(group: Array, values: Array, groups: int) -> Array:
 
 def first_true(mask: Any) -> int | None:
     """The flat index of the first true entry, if there is one."""
-    return int(np.argmax(mask)) if np.any(mask) else None
+    return int(np.argmax(mask)) if np.count_nonzero(mask) else None

@@ -26,28 +26,31 @@ class Record:
     """
 
     _fields: ClassVar[tuple[str, ...]] = ()
+    _defaults: ClassVar[dict[str, Any]] = {}
     _shown: ClassVar[tuple[str, ...]] = ()  # what repr shows, if not the fields
 
     def __init_subclass__(cls) -> None:
         own = (name for name in cls.__annotations__ if not name.startswith("_"))
         cls._fields = tuple(dict.fromkeys((*cls._fields, *own)))
+        cls._defaults = {name: getattr(cls, name) for name in cls._fields if hasattr(cls, name)}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        given = dict(zip(self._fields, args, strict=False), **kwargs)
-        try:
-            values = {f: given[f] if f in given else getattr(type(self), f) for f in self._fields}
-        except AttributeError:
-            values = {}
-        if len(given) != len(args) + len(kwargs) or not values or given.keys() - values.keys():
-            raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
-        self.__setstate__(values)
+        state = dict(zip(self._fields, args, strict=False))
+        if len(args) != len(self._fields) or kwargs:
+            given = len(args) + len(kwargs)
+            state.update(kwargs)
+            is_repeated, state = len(state) != given, self._defaults | state
+            if is_repeated or state.keys() != set(self._fields):
+                raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
+        self.__setstate__(state)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: self.__dict__[name] for name in self._fields}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        own = self.__dict__
         for name, value in state.items():
-            self.__dict__[name] = read_only(value) if isinstance(value, np.ndarray) else value
+            own[name] = read_only(value) if isinstance(value, np.ndarray) else value
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a {type(self).__name__} is frozen: {name} cannot be changed")
@@ -78,7 +81,7 @@ def replace(record: _R, **changes: Any) -> _R:
 def read_only(array: Any) -> Any:
     """A view that cannot be written through."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

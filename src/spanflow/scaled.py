@@ -13,6 +13,7 @@ from spanflow.integers import Array
 from spanflow.record import Record, read_only, replace
 
 Number = Any  # an int, float, Decimal or Fraction, as the data were
+_NO = np.array(False)
 
 
 class Kind(IntEnum):
@@ -56,7 +57,7 @@ class Scaled(Record):
     @property
     def is_unlimited(self) -> Array:
         """`unlimited`, always as a mask."""
-        return np.broadcast_to(False, self.shape) if self.unlimited is None else self.unlimited
+        return integers.repeated(_NO, self.shape) if self.unlimited is None else self.unlimited
 
     @cached_property
     def _written_out(self) -> tuple[Array, int]:
@@ -70,14 +71,15 @@ class Scaled(Record):
 
     def broadcast(self, shape: tuple[int, ...]) -> "Scaled":
         """Repeated to `shape`, in no more memory."""
-        return self if shape == self.shape else self._rearranged(np.broadcast_to, shape)
+        return self if shape == self.shape else self._rearranged(integers.repeated, shape)
 
     def flattened(self) -> "Scaled":
         return self._rearranged(np.ravel)
 
     def negated(self) -> "Scaled":
-        stored = -self.stored if self.holds_floats else integers.subtract(0, self.stored)
-        return replace(self, stored=np.asarray(stored))
+        stored = integers.distinct_part(self.stored)
+        stored = np.asarray(-stored) if self.holds_floats else integers.subtract(0, stored)
+        return replace(self, stored=integers.repeated(stored, self.shape))
 
     def _rearranged(self, change: Any, *args: Any) -> "Scaled":
         unlimited = None if self.unlimited is None else change(self.unlimited, *args)
@@ -92,7 +94,7 @@ class Scaled(Record):
         units = integers.multiply(integers.distinct_part(self.units), scale // common)
         if common != self.scale:
             units = integers.floor_divide(units, self.scale // common)
-        return np.broadcast_to(units, self.shape)
+        return integers.repeated(units, self.shape)
 
     def on_grid(self, limit: int) -> tuple[Array, int]:
         """Integers up to `limit` in size, just under `value * 2**shift` or equal; and the shift."""
@@ -118,15 +120,17 @@ class Scaled(Record):
         return result
 
     def _finite_values(self) -> Array:
-        if self.holds_floats or self.kind == Kind.INT:
+        if self.holds_floats or (self.kind, self.denominator) == (Kind.INT, 1):
             return self.stored
         largest = max(integers.magnitude(self.units), self.scale)
         if self.kind == Kind.FLOAT and largest < floats.WHOLE_END:
             return np.asarray(self.units.astype(np.float64) / self.scale)
-        units = self.units.reshape(-1).tolist()
-        value = {unit: to_number(unit, self.scale, self.kind) for unit in set(units)}
-        dtype = np.float64 if self.kind == Kind.FLOAT else object
-        return np.fromiter(map(value.get, units), dtype, len(units)).reshape(self.shape)
+        used = np.flatnonzero(self.units)
+        units = self.units.reshape(-1)[used].tolist()
+        value = {unit: to_number(unit, self.scale, self.kind) for unit in {0, *units}}
+        values = np.full(self.shape, value[0], np.float64 if self.kind == Kind.FLOAT else object)
+        values.flat[used] = np.fromiter(map(value.get, units), values.dtype, len(units))
+        return values
 
     def item(self, index: Any = ()) -> Number:
         """One entry in the user's kind; None if it is unlimited."""
@@ -172,7 +176,7 @@ def concatenate(parts: Sequence[Scaled]) -> Scaled:
     if any(part.unlimited is not None for part in parts):
         unlimited = np.concatenate([part.is_unlimited for part in parts])
     if any(part.holds_floats for part in parts) and all(map(_prints_as_floats, parts)):
-        stored = np.concatenate([part._finite_values() for part in parts], dtype=np.float64)
+        stored = np.concatenate([part._finite_values().astype(np.float64) for part in parts])
         return Scaled(stored, 1, kind, unlimited, noise)
     scale = common_scale(*parts)
     stored = np.concatenate([part.units_at(scale) for part in parts])

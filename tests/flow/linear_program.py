@@ -23,7 +23,8 @@ def random_arguments(seed, *, ranges=True):
         below, above = rng.choice([0, 0, 0, 1, 3, np.inf], (2, nodes))
         supply = np.stack([supply - below, supply + above], axis=1)
     cost = rng.integers(rng.choice([0, -4]), 9, arcs)
-    return dict(tail=tail, head=head, cost=cost, supply=supply, capacity=capacity, lower=lower)
+    bounds = {"supply": supply, "capacity": capacity, "lower": lower}
+    return {"tail": tail, "head": head, "cost": cost, **bounds}
 
 
 def highs(tail, head, cost, supply, capacity, lower, max_flow=False):

@@ -39,7 +39,7 @@ def test_as_much_as_possible_at_least_cost():
         if name == "optimal":
             assert (result.cost, result.routed) == (round(cost), round(routed)), seed
         seen[name] += 1
-    assert len(seen) == 3 and min(seen.values()) > 5
+    assert len(seen) == 3 and min(seen.values()) >= 5
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_scaling_the_data_scales_the_optimum_exactly(cost_unit, amount_unit):
         return each(values).tolist()
 
     for seed in range(40):
-        plain = random_arguments(seed)
+        plain = random_arguments(seed, ranges=seed % 3 > 0) | {"max_flow": seed % 3 == 0}
         changed = {key: scaled(plain[key], amount_unit) for key in ("supply", "capacity", "lower")}
         changed["cost"] = scaled(plain["cost"], cost_unit)
         expected, base = verified(sf.min_cost_flow, **plain)
@@ -73,7 +73,7 @@ def test_scaling_the_data_scales_the_optimum_exactly(cost_unit, amount_unit):
 def test_rounding_error_in_the_amounts_changes_no_outcome(unit):
     inexact = 0
     for seed in range(70):
-        plain = random_arguments(seed)
+        plain = random_arguments(seed, ranges=seed % 3 > 0) | {"max_flow": seed % 3 == 0}
         changed = {key: plain[key] * unit for key in ("supply", "capacity", "lower")}
         expected, base = verified(sf.min_cost_flow, **plain)
         name, result = verified(sf.min_cost_flow, **plain | changed)

@@ -73,6 +73,14 @@ def test_masses_that_were_normalised_balance(dtype):
         tolerance = 100 * np.finfo(dtype).eps
         assert np.abs(result.supply - problem.supply).max() < tolerance and result.gap < tolerance
         assert result.flow.min() >= 0
+        assert problem.cost_of(result.flow) == pytest.approx(result.cost)
+
+
+def test_a_plan_in_floats_may_err_by_their_rounding_and_no_more():
+    problem = sf.FlowProblem([0, 0, 0, 1], [1, 1, 1, 2], 1, supply=[1.0, 0, -1.0])
+    assert problem.cost_of([1 / 3, 1 / 3, 1 / 3, 1]) == pytest.approx(2)
+    with pytest.raises(sf.ProofError, match="node 0"):
+        problem.cost_of([1 / 3, 1 / 3, 1 / 3 + 1e-12, 1])
 
 
 def test_capacities_that_fall_short_by_rounding_error():

@@ -76,7 +76,7 @@ def test_32_bit_arrays():
 
 
 def test_unbounded():
-    with pytest.raises(sf.Unbounded, match="cycle 0 -> 1 -> 0 .* costs -1 a unit") as caught:
+    with pytest.raises(sf.Unbounded, match=r"cycle 0 -> 1 -> 0 .* costs -1 a unit") as caught:
         solve([(A, B, None, -2), (B, A, None, 1)])
     caught.value.verify()
     assert caught.value.witness.arcs.tolist() == [0, 1]

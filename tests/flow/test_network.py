@@ -60,6 +60,23 @@ def test_witnesses_use_the_labels():
     assert (largest.routed, largest.cut) == (2, ("mill",))
 
 
+def test_a_node_may_have_no_limit_either_way():
+    net = depots()
+    net.add_node("depot", (None, None))
+    assert net.solve().supply["depot"] == 0
+    net.add_node("mill", 1)
+    assert net.solve().supply["depot"] == 2
+
+
+def test_overwritten_numbers_leave_no_trace():
+    net = depots()
+    for power in range(1, 90):
+        net.update_arcs([0, 1, 2], cost=Fraction(1, power))
+        assert net.solve().cost == Fraction(4, power)
+    net.update_arcs([0, 1, 2], cost=1)
+    assert type(net.solve().cost) is int
+
+
 def test_changing_and_solving_again():
     net = depots()
     first = net.solve()

@@ -33,8 +33,6 @@ class _Status(IntEnum):
     def __str__(self) -> str:
         return f"Status.{self.name}"
 
-    __repr__ = __str__
-
 
 class _Values:
     """A growing list of numbers, packed for as long as they are all 64-bit integers."""

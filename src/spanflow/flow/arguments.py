@@ -13,7 +13,7 @@ from spanflow.integers import Array, first_true
 from spanflow.scaled import Scaled, common_scale
 from spanflow.wording import counted, place
 
-_NO_LIMIT = Scaled(np.array(0), unlimited=np.array(True))
+_NO_LIMIT = Scaled(np.array(0, np.int64), unlimited=np.array(True))
 
 
 def read_arc_numbers(cost: Any, lower: Any, capacity: Any) -> dict[str, Scaled]:
@@ -58,14 +58,11 @@ def first_crossed(bounds: Bounds) -> int | None:
     low, high = bounds
     if low is high:
         return None
-    if low.holds_floats or high.holds_floats or low.scale != high.scale:
-        if np.any(integers.distinct_part(low.stored)):
-            scale = common_scale(low, high)
-            crossed = low.units_at(scale) > high.units_at(scale)
-        else:
-            crossed = high.stored < 0
+    if integers.is_zero(low.stored):  # the usual case, in which floats need not be written out
+        crossed = high.stored < 0
     else:
-        crossed = low.stored > high.stored
+        scale = common_scale(low, high)
+        crossed = low.units_at(scale) > high.units_at(scale)
     for unlimited in (low.unlimited, high.unlimited):
         if unlimited is not None:
             crossed = crossed & ~unlimited
@@ -102,7 +99,7 @@ def read_problem(
     if labels is not None and not isinstance(labels, range):
         labels = tuple(labels.tolist() if hasattr(labels, "tolist") else labels)
     nodes = _node_count(ends, count, supply.low.shape, labels)
-    tail, head = (np.broadcast_to(ids.astype(np.int32), (count,)) for ids in ends.values())
+    tail, head = (integers.repeated(ids.astype(np.int32), (count,)) for ids in ends.values())
     cost, lower, capacity = (part.broadcast((count,)) for part in arcs.values())
     return tail, head, Numbers(cost, lower, capacity, *spread(supply, nodes)), labels
 
@@ -151,8 +148,9 @@ def _id_end(ids: Array, name: str, end: int, reason: str) -> int:
     """One more than the largest id, which must be under `end`."""
     if not ids.size:
         return 0
-    low, high = int(ids.min()), int(ids.max())
-    if low < 0 or high >= end:
+    high = integers.unsigned_max(ids)
+    if high >= min(end, 1 << 8 * ids.itemsize - 1):
+        low = ids.min()
         i = int(ids.argmin() if low < 0 else ids.argmax())
         reason = "but nodes are numbered from 0" if low < 0 else reason
         raise InputError(f"{place(name, ids.shape, i)} is {ids.flat[i]}, {reason}")

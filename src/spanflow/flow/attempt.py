@@ -46,7 +46,7 @@ def attempt(data: FlowData, pricing: Pricing, watch: Watch, start: Solved | None
         if not isinstance(answer, engine.Optimum):
             return _no_optimum(data, form, answer, watch)
         cut = np.flatnonzero(answer.potential[:-2] <= answer.potential[-2])
-        if not np.any(integers.distinct_part(pricing.units)):  # every largest flow is cheapest
+        if integers.is_zero(pricing.units):  # every largest flow is cheapest
             potential = pricing.potential(np.zeros(data.node_count, np.int64))
             return Solved(_own_flow(data, form, answer), potential, cut)
         form = _with_total_fixed(form, int(answer.flow[form.first_twin - 1]))

@@ -74,7 +74,7 @@ def finer_pricing(data: FlowData, flow: Scaled) -> Pricing:
         with np.errstate(over="ignore"):
             capped = np.minimum(cost.stored, 2 * np.abs(matter.stored).sum() or np.inf)
     else:
-        ceiling = 2 * integers.total(np.abs(matter.stored.astype(object)))
+        ceiling = 2 * integers.total(integers.absolute(matter.stored))
         capped = integers.narrowed(np.minimum(cost.stored.astype(object), ceiling or np.inf))
     limit = min(_limit(data, wide=True), 1 << 62)
     return Pricing(cost, *replace(cost, stored=capped).on_grid(limit))

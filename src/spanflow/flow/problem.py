@@ -61,7 +61,7 @@ class FlowProblem(FlowData):
 
     def _feasible(self, flow: Any) -> Scaled:
         exact = proof.claimed_numbers(flow, "flow", (self.arc_count,))
-        proof.check_feasible(tolerance.loosest(self), exact)
+        proof.check_feasible(tolerance.allowing_for(self, exact), exact)
         return exact
 
     def _hint(self, start: FlowResult) -> Solved:

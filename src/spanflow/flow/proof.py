@@ -62,7 +62,7 @@ def check_feasible(data: FlowData, flow: Scaled) -> None:
 
 def total_cost(data: FlowData, flow: Scaled) -> Ratio:
     cost = data.numbers.cost
-    if cost.holds_floats:
+    if cost.holds_floats or flow.units.dtype == object:
         used = np.flatnonzero(flow.units)
         cost, flow = cost[used], flow[used]
     return integers.dot(cost.units, flow.units), cost.scale * flow.scale
@@ -171,9 +171,5 @@ def _fall(
                 f"the flow is not proved to be the cheapest: {name(ids[i])}, "
                 f"but its {noun} of {amounts.item(ids[i])} could {way}"
             )
-        fall += integers.dot(_sizes(price[ids]), _sizes(distance))
+        fall += integers.dot(integers.absolute(price[ids]), integers.absolute(distance))
     return fall
-
-
-def _sizes(values: Array) -> Array:
-    return np.asarray(np.abs(integers.wide_enough(values, integers.magnitude(values))))

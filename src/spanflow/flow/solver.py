@@ -39,11 +39,12 @@ def solve(data: FlowData, watch: Watch, start: Solved | None = None) -> FlowResu
 
 
 def _unbalanced(data: FlowData) -> Bottleneck | None:
-    for sends, supply in zip((True, False), data.node_bounds, strict=True):
-        if supply.unlimited is None or not supply.unlimited.any():
-            total = integers.total(supply.units)
-            if total > 0 if sends else total < 0:
-                return Bottleneck(data, np.arange(data.node_count), sends)
+    low, high = data.node_bounds
+    least = integers.total(low.units)
+    most = least if high is low else integers.total(high.units)
+    for sends, is_off, supply in ((True, least > 0, low), (False, most < 0, high)):
+        if is_off and not supply.is_unlimited.any():
+            return Bottleneck(data, np.arange(data.node_count), sends)
     return None
 
 

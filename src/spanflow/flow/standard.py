@@ -16,6 +16,7 @@ from spanflow.scaled import Scaled, common_scale, concatenate
 
 # The engine's total flow is less, so a bound of this size is as good as none.
 _OUT_OF_REACH = 1 << 120
+_NONE = np.empty(0, np.int64)
 
 
 class Standard(NamedTuple):
@@ -25,7 +26,8 @@ class Standard(NamedTuple):
     head: Array
     capacity: Array
     supply: Array
-    base: Array | None  # the flow sent in advance on each arc but the twins
+    shifted: Array  # the arcs on which flow is sent in advance,
+    advance: Array  # and how much
     twinned: Array  # the arc that each twin undoes
     hub_nodes: Array  # the node that each hub arc serves
     scale: int
@@ -44,14 +46,13 @@ class Standard(NamedTuple):
     def true_flow(self, flow: Array) -> Array:
         """From the engine's flow to the flow on each arc but the twins."""
         if len(self.twinned):
-            back = integers.sum_by(self.twinned, flow[self.first_twin :], self.first_twin)
-            flow = integers.subtract(flow[: self.first_twin], back)
-        return flow if self.base is None else integers.add(flow, self.base)
+            back = integers.subtract(0, flow[self.first_twin :])
+            flow = _added(flow[: self.first_twin], self.twinned, back)
+        return _added(flow, self.shifted, self.advance)
 
     def engine_flow(self, flow: Array) -> Array:
         """The inverse of `true_flow`, for a flow that need not obey the bounds."""
-        if self.base is not None:
-            flow = integers.subtract(flow, self.base)
+        flow = _added(flow, self.shifted, integers.subtract(0, self.advance))
         if not len(self.twinned):
             return flow
         back = integers.subtract(0, flow[self.twinned])
@@ -63,7 +64,7 @@ def standard_form(data: FlowData) -> Standard:
     scale = common_scale(*data.numbers.amounts)
     tail, head, bounds = data.tail, data.head, data.arc_bounds
     low, high = data.node_bounds
-    supply, ranged = low.units_at(scale), np.empty(0, np.int64)
+    supply, ranged = low.units_at(scale), _NONE
     if low is not high:
         is_ranged = (supply != high.units_at(scale)) | low.is_unlimited | high.is_unlimited
         ranged = np.flatnonzero(is_ranged)
@@ -97,26 +98,27 @@ def _hub_arcs(data: FlowData, nodes: Array) -> tuple[Array, Array, Bounds]:
 
 def _without_lower_bounds(
     tail: Array, head: Array, bounds: Bounds, supply: Array, scale: int
-) -> tuple[Array, Array, Array, Array, Array | None, Array]:
+) -> tuple[Array, Array, Array, Array, Array, Array, Array]:
     lower, no_lower = _within_reach(bounds.low, scale, -1)
     capacity, no_capacity = _within_reach(bounds.high, scale, +1)
-    twinned = np.empty(0, np.int64) if no_lower is None else np.flatnonzero(no_lower)
+    twinned = _NONE if no_lower is None else np.flatnonzero(no_lower)
     if no_lower is not None:
         lower = np.where(no_lower, np.minimum(capacity, 0), lower)
-    base = lower if np.any(integers.distinct_part(lower)) else None
-    if base is not None:
-        capacity = integers.subtract(capacity, base)
-        sent, received = (integers.sum_by(ends, base, len(supply)) for ends in (tail, head))
+    shifted = _NONE if integers.is_zero(lower) else np.flatnonzero(lower)
+    advance = lower[shifted]
+    if len(shifted):
+        capacity = _added(capacity, shifted, integers.subtract(0, advance))
+        sent, received = (integers.sum_by(e[shifted], advance, len(supply)) for e in (tail, head))
         supply = integers.add(supply, integers.subtract(received, sent))
     if no_capacity is not None:
         if integers.distinct_part(no_capacity).all():
-            capacity = np.broadcast_to(np.int64(engine.UNLIMITED), capacity.shape)
+            capacity = integers.repeated(np.array(engine.UNLIMITED, np.int64), capacity.shape)
         else:
             capacity = np.where(no_capacity, engine.UNLIMITED, capacity)
     if len(twinned):
         tail, head = np.append(tail, head[twinned]), np.append(head, tail[twinned])
         capacity = np.append(capacity, np.full(len(twinned), engine.UNLIMITED))
-    return tail, head, capacity, supply, base, twinned
+    return tail, head, capacity, supply, shifted, advance, twinned
 
 
 def _within_reach(bound: Scaled, scale: int, sign: int) -> tuple[Array, Array | None]:
@@ -126,3 +128,12 @@ def _within_reach(bound: Scaled, scale: int, sign: int) -> tuple[Array, Array | 
         return units, bound.unlimited
     too_far = units * sign >= _OUT_OF_REACH
     return integers.narrowed(np.where(too_far, 0, units)), too_far | bound.is_unlimited
+
+
+def _added(values: Array, index: Array, amounts: Array) -> Array:
+    if not len(index):
+        return values
+    sums = integers.add(values[index], amounts)
+    values = values.astype(np.result_type(values, sums))
+    values[index] = sums
+    return values

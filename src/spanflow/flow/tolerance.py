@@ -24,29 +24,45 @@ _GRID_BITS = 116  # the kernel holds a total flow of 120 bits
 
 def readings(data: FlowData) -> Iterator[FlowData]:
     """The problem itself if the kernel can hold its amounts, then ever looser versions of it."""
-    if data.numbers.amount_kind != Kind.FLOAT and not _noise(*data.numbers.amounts):
-        yield data
-        return
-    scale = _working_scale(data)
-    yield data if scale == common_scale(*data.numbers.amounts) else _loosened(data, scale, 0, 0)
-    if _noise(*data.node_bounds):
-        yield from (_loosened(data, scale, room, 0) for room in _ROOM)
-    if _noise(*data.arc_bounds):
-        yield from (_loosened(data, scale, room, room) for room in _ROOM)
+    return (_reading(data, *rooms) for rooms in _rooms(data))
 
 
 def loosest(data: FlowData) -> FlowData:
     """The bounds that every inexact result obeys."""
-    return list(readings(data))[-1]
+    return _reading(data, *_rooms(data)[-1])
 
 
-def _noise(*parts: Scaled) -> float:
-    return max(part.noise for part in parts)
+def allowing_for(data: FlowData, flow: Scaled) -> FlowData:
+    """`loosest`, with room too for the error of writing each of a plan's flows as a float."""
+    data = loosest(data)
+    if data.numbers.amount_kind != Kind.FLOAT or not flow.noise:
+        return data
+    scale = common_scale(flow, *data.numbers.amounts)
+    on_arc = integers.floor_divide(integers.absolute(flow.units_at(scale)), round(1 / flow.noise))
+    on_arc = integers.add(on_arc, flow.units != 0)
+    on_node = integers.add(
+        *(integers.sum_by(ends, on_arc, data.node_count) for ends in (data.tail, data.head))
+    )
+    moves = zip((-on_arc, on_arc, -on_node, on_node), data.numbers.amounts, strict=True)
+    amounts = (
+        replace(bound, stored=integers.add(bound.units_at(scale), move), denominator=scale)
+        for move, bound in moves
+    )
+    return replace(data, numbers=Numbers(data.numbers.cost, *amounts))
 
 
-def _working_scale(data: FlowData) -> int:
+def _rooms(data: FlowData) -> list[tuple[int, int]]:
+    """For nodes and for arcs: a capacity is overstepped only if moving supplies is not enough."""
+    rooms = [(0, 0)]
+    if data.numbers.min_supply.noise or data.numbers.max_supply.noise:
+        rooms += [(room, 0) for room in _ROOM]
+    if data.numbers.lower.noise or data.numbers.capacity.noise:
+        rooms += [(room, room) for room in _ROOM]
+    return rooms
+
+
+def _working_scale(data: FlowData, scale: int) -> int:
     """The exact scale, or for floats too far apart in size the finest power of ten that fits."""
-    scale = common_scale(*data.numbers.amounts)
     if data.numbers.amount_kind != Kind.FLOAT:
         return scale
     forced, largest = 0, 0
@@ -61,7 +77,11 @@ def _working_scale(data: FlowData) -> int:
     return int(10 ** max(len(str((scale << _GRID_BITS) // reach)) - 1, 0))
 
 
-def _loosened(data: FlowData, scale: int, node_room: int, arc_room: int) -> FlowData:
+def _reading(data: FlowData, node_room: int, arc_room: int) -> FlowData:
+    exact_scale = common_scale(*data.numbers.amounts)
+    scale = _working_scale(data, exact_scale)
+    if scale == exact_scale and not node_room:
+        return data
     supply = Bounds(data.numbers.min_supply, data.numbers.max_supply)
     numbers = Numbers(
         data.numbers.cost,
@@ -72,14 +92,14 @@ def _loosened(data: FlowData, scale: int, node_room: int, arc_room: int) -> Flow
 
 
 def _outward(bounds: Bounds, scale: int, room: int) -> Bounds:
-    low, high = bounds
-    down = low.units_at(scale)
-    up = integers.subtract(0, high.negated().units_at(scale))
-    down = integers.subtract(down, _slack(down, scale, low.noise, room))
-    up = integers.add(up, _slack(up, scale, high.noise, room))
-    return Bounds(
-        Scaled(down, scale, low.kind, low.unlimited), Scaled(up, scale, high.kind, high.unlimited)
-    )
+    high = _lowered(bounds.high.negated(), scale, room).negated()
+    return Bounds(_lowered(bounds.low, scale, room), high)
+
+
+def _lowered(bound: Scaled, scale: int, room: int) -> Scaled:
+    units = integers.distinct_part(bound.units_at(scale))
+    units = integers.subtract(units, _slack(units, scale, bound.noise, room))
+    return Scaled(np.broadcast_to(units, bound.shape), scale, bound.kind, bound.unlimited)
 
 
 def _slack(units: Array, scale: int, noise: float, room: int) -> Array | int:

@@ -37,7 +37,16 @@ class Column:
         for index, values in batches:
             source[index] = np.arange(used, used + values.shape[0])
             used += values.shape[0]
-        whole = concatenate([self._default, *(values for _, values in batches)])[source]
+        is_live = np.zeros(used, bool)
+        is_live[source] = True
+        parts, used = [self._default], 1
+        for _, values in batches:
+            # Values that were all overwritten should not go on deciding the kind and the scale.
+            count = values.shape[0]
+            is_needed = is_live[used : used + count].any()
+            parts.append(values if is_needed else Scaled(np.zeros(count, np.int64)))
+            used += count
+        whole = concatenate(parts)[source]
         self._batches = [(slice(length), whole)]
         return whole
 

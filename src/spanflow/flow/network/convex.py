@@ -64,7 +64,7 @@ class Pieces:
 
         def shifted(edge: Scaled) -> Scaled:
             units = np.where(edge.is_unlimited, 0, integers.subtract(edge.units_at(scale), zero))
-            return replace(edge, stored=units, denominator=scale)
+            return replace(edge, stored=units, denominator=scale, kind=max(start.kind, end.kind))
 
         return owner, cost, Bounds(shifted(start), shifted(end))
 

@@ -70,7 +70,7 @@ def expand(own: FlowData, range_arcs: Array, runs: Runs, pieces: Pieces) -> Expa
         arcs.append((trees.cost, Scaled(zeros), Scaled(zeros, unlimited=zeros == 0)))
         passing = Scaled(np.zeros(trees.junctions, np.int64))
         supply = Bounds(*(concatenate([part, passing]) for part in supply))
-    if supply.low == supply.high:
+    if supply.low == supply.high and not supply.low.is_unlimited.any():
         supply = Bounds(supply.low, supply.low)
     tail, head = (np.concatenate(parts, dtype=np.int32) for parts in zip(*ends, strict=True))
     cost, lower, capacity = map(concatenate, zip(*arcs, strict=True))
