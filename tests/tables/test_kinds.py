@@ -3,9 +3,11 @@
 from math import inf
 
 import pytest
-from tables.sheets import arcs, as_xlsx, bookings, guests
+from tables.sheets import arcs, as_xlsx, bookings, guests, source
 
 from spanflow import InputError
+from spanflow.formats.tables.options import TableOptions
+from spanflow.formats.tables.writing import plan_bytes
 
 HEADER = "name,table,seat,first_table,last_table\n"
 PATH = "from,to,cost\na,b,1\nb,c,1\n"
@@ -32,8 +34,9 @@ def test_the_hall_is_inferred_and_said(said, rows, flags, hall):
 
 def test_a_row_with_no_name_is_an_empty_seat_unless_it_has_a_range(said):
     problem = guests(HEADER + "A,1,1,,\n,1,2,,\n,1,3,1,1\n").problem
-    assert problem.names == ("A", "the guest on line 4")
+    assert problem.names == ("A", "line 4")
     assert "line 3: skipped as an empty seat" in said()
+    assert guests(HEADER + ",1,1,,\n,1,2,1,1\n").problem.guest_count == 2
 
 
 def test_names_in_two_columns_are_joined():
@@ -108,7 +111,9 @@ def test_supplies(nodes, supply):
 
 def test_thirds_from_a_spreadsheet_balance():
     nodes = as_xlsx([["node", "supply"], ["a", 1], *([node, -1 / 3] for node in "bcd")])
-    assert float(arcs(PATH + "a,d,3\n", nodes=nodes).problem.solve().cost) == pytest.approx(2)
+    table = arcs(PATH + "a,d,3\n", nodes=nodes)
+    plan = source(plan_bytes(table.plan(table.problem.solve()), "xlsx"))
+    assert float(table.problem.cost_of(table.read_plan(plan, TableOptions()))) == pytest.approx(2)
 
 
 def test_likely_slips_in_labels_are_noted(said):

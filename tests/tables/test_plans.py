@@ -204,3 +204,13 @@ def test_wrong_boards(tmp_path, rows, message):
     code, out, _ = spanflow("check", *COMMANDS["chessboard"], plan)
     assert code == 1
     assert message in out
+
+
+def test_headings_like_formulas_read_back_from_several_rows():
+    table = figures("r,=a,=b\n,=c,=d\n-x,1.5,2.5\n")
+    assert table.problem.cost_of(read_back(table, written(table, "csv"))) == 1
+
+
+def test_the_encoding_flag_spares_our_own_plan():
+    table = bookings("name,wish\nŁukasz,1\n".encode("cp1250"), encoding="cp1250")
+    assert read_back(table, written(table, "csv"), encoding="cp1250").tolist() == [1]

@@ -71,6 +71,13 @@ def test_ditto_marks_that_swallow_a_row_are_noted(said):
     assert "line 2: a quoted cell runs on" in said()
 
 
+def test_a_comma_that_may_have_shifted_values_into_an_empty_cell_is_noted(said):
+    arcs("from,to,cost,capacity\na,b,4,,\nb,c,4,9,\n")
+    assert "fields" not in said()
+    arcs("from,to,cost,capacity\na,b,4,\nb,c,4,5,\n")
+    assert "line 3: 5 fields, but line 1 has 4" in said()
+
+
 def test_lines_are_counted_across_blocks():
     text = 'wish,note\n1,"a\nb"\n' + "1,\n" * 2000 + "x,\n"
     with pytest.raises(InputError, match="line 2004,"):

@@ -141,3 +141,8 @@ def test_a_last_day_includes_its_hours():
     slots = as_xlsx([["slot", "capacity"], [datetime(2026, 3, 4, 14, 30), 1]])
     text = "name,wish,latest\na,4 March 2026 9:15 am,2026-03-04\n"
     assert bookings(text, slots=slots).problem.solve().cost == 315
+
+
+def test_a_short_year_could_come_first(said):
+    assert wishes("26/03/04") == ["2004-03-26"]
+    assert "the year is taken to come last" in said()

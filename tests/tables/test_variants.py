@@ -54,6 +54,7 @@ SAVED = {
     "CRLF": lambda rows: as_csv(rows, lineterminator="\r\n"),
     "CR": lambda rows: as_csv(rows, lineterminator="\r"),
     "no last line end": lambda rows: as_csv(rows).rstrip(),
+    "fenced": lambda rows: f"```csv\n{as_csv(rows)}```\n",
     "bars": lambda rows: as_csv(rows, delimiter="|"),
     "German": lambda rows: as_csv(with_commas(rows), delimiter=";"),
     "quoted decimal commas": lambda rows: as_csv(with_commas(rows)),
@@ -83,6 +84,7 @@ SAVED = {
 REHEADED = {
     "capitals": lambda rows: [[heading.upper() for heading in rows[0]], *rows[1:]],
     "spaces": lambda rows: [[f" {h.replace('_', ' ').title()} (x)" for h in rows[0]], *rows[1:]],
+    "units": lambda rows: [rows[0], ["", *("(unit)" for _ in rows[0][1:])], *rows[1:]],
     "reversed": lambda rows: [row[::-1] for row in rows],
 }
 

@@ -1,18 +1,17 @@
 """Tables of arcs and of nodes, and the flow on each arc."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spanflow import integers
-from spanflow.errors import InputError
 from spanflow.flow.arguments import first_crossed
 from spanflow.flow.data import Bounds
 from spanflow.flow.problem import FlowProblem
 from spanflow.flow.result import FlowResult
 from spanflow.formats.source import Source
 from spanflow.formats.tables import matching
-from spanflow.formats.tables.cells import Coded, label_text
+from spanflow.formats.tables.cells import Coded
 from spanflow.formats.tables.headings import Role, chosen_headings
 from spanflow.formats.tables.nodes import NODE_ROLES, node_labels, note_near_twins, read_supplies
 from spanflow.formats.tables.options import TableOptions
@@ -48,43 +47,42 @@ _BLANKS = {"cost": (), "capacity": NO_LIMIT, "lower": ("",)}
 
 class ArcTable(NamedTuple):
     problem: FlowProblem
+    values: dict[str, Coded]  # by role
     table: Table | None = None
-    values: dict[str, Coded] | None = None
     style: Style = Style()
 
     @classmethod
     def of(cls, problem: FlowProblem) -> "ArcTable":
-        return cls(problem)
+        """For a network that came without a table."""
+        ends = {"from": problem.tail, "to": problem.head}
+        values = {role: Coded.of(nodes).map(problem.label) for role, nodes in ends.items()}
+        values |= {role: number_column(getattr(problem.numbers, role)) for role in _BLANKS}
+        return cls(problem, values)
 
     def plan(self, result: FlowResult) -> Plan:
-        values = self.values or _columns_of(self.problem)
-        rows = Plan.echoing(self.table, values, self.style) if self.table else Plan.of(**values)
+        rows = Plan.echoing(self.table, self.values, self.style.mark)
         flow, cost = result.exact_flow, self.problem.numbers.cost
         spent = Scaled(integers.multiply(flow.units, cost.units), flow.scale * cost.scale)
         return rows.adding(flow=number_column(flow), flow_cost=number_column(spent))
 
-    def read_plan(self, source: Source, options: TableOptions) -> Any:
+    def read_plan(self, source: Source, options: TableOptions) -> Scaled:
         """Each arc's flow, which is 0 if the plan does not list the arc."""
         chosen = chosen_headings(options.columns, ARC_ROLES + NODE_ROLES)
         plan = matching.read_plan_table(source, options, _PLAN_ROLES, chosen)
-        values = self.values or _columns_of(self.problem)
+        copies = matching.copied_columns(plan, self.table, sorted(_BLANKS.keys() & self.values))
+        mark = self.style.mark_in(plan.grid, options)
+        numbers = Numbers([plan.roles["flow"], *copies.values()], None, mark)
         keys = [
-            (values[end].map(label_text), matching.plan_labels(plan.roles[end].cells, plan.grid))
+            (self.values[end].labels(), matching.plan_labels(plan.roles[end].cells, plan.grid))
             for end in ("from", "to")
         ]
-        copies = matching.copied_columns(
-            plan, self.table, [role for role in _BLANKS if role in values]
-        )
-        numbers = Numbers(
-            [plan.roles["flow"], *copies.values()], None, self.style.mark_in(plan.grid, options)
-        )
         if _has_parallel_arcs(self.problem):
-            for role, column in copies.items():
-                keys.append((values[role], numbers.read(column, _BLANKS[role])))
-        arcs = matching.owners(plan, keys, self.problem.arc_count, "arc")
+            keys += [(self.values[r], numbers.read(c, _BLANKS[r])) for r, c in copies.items()]
+            if len(plan.grid) < self.problem.arc_count and "cost" not in copies:
+                plan.grid.note("there is no cost column, so parallel arcs are taken in order")
         flows = numbers.read(plan.roles["flow"], ("",)).filled(0)
         codes = np.full(self.problem.arc_count, len(flows.values))
-        codes[arcs] = flows.codes
+        codes[matching.owners(plan, keys, len(codes), "arc")] = flows.codes
         return scaled(Coded([*flows.values, 0], codes))
 
 
@@ -96,32 +94,20 @@ def read_arcs(source: Source, options: TableOptions, *, nodes: Source | None = N
     numbers = Numbers(table.having(*_BLANKS), options.decimal)
     values = {end: node_labels(table.roles[end]) for end in ("from", "to")}
     values |= {r: numbers.read(table.roles[r], _BLANKS[r]) for r in _BLANKS if r in table.roles}
-    tail, head, labels = _numbered_nodes(values["from"], values["to"])
-    if nodes:
-        labels, supply = read_supplies(nodes, options, chosen, labels)
-    else:
-        supply = None
+    ends = values["from"].followed_by(values["to"])
+    labels, supply = (
+        read_supplies(nodes, options, chosen, ends.values) if nodes else (ends.values, 0)
+    )
+    if not nodes:
         table.grid.note("no node sends or takes anything; --nodes FILE gives their supplies")
     note_near_twins(table.grid, labels)
-    cost, bounds = scaled(values["cost"]), _bounds(table, values)
-    try:
+    (tail, head), (lower, capacity) = np.split(ends.codes, 2), _bounds(table, values)
+    with table.grid.naming_errors():
+        cost = scaled(values["cost"])
         problem = FlowProblem(
-            tail,
-            head,
-            cost,
-            supply=supply or 0,
-            capacity=bounds.high,
-            lower=bounds.low,
-            labels=labels,
+            tail, head, cost, supply=supply, capacity=capacity, lower=lower, labels=labels
         )
-    except InputError as error:
-        raise table.grid.error(str(error)) from None
-    return ArcTable(problem, table, values, Style.of(table.grid, numbers.mark))
-
-
-def _numbered_nodes(tails: Coded, heads: Coded) -> tuple[Any, Any, list[str]]:
-    nodes = Coded.of(tails.values + heads.values)
-    return nodes.codes[tails.codes], nodes.codes[len(tails.values) + heads.codes], nodes.values
+    return ArcTable(problem, values, table, Style.of(table.grid, numbers.mark))
 
 
 def _bounds(table: Table, values: dict[str, Coded]) -> Bounds:
@@ -136,13 +122,6 @@ def _bounds(table: Table, values: dict[str, Coded]) -> Bounds:
             arc,
         )
     return bounds
-
-
-def _columns_of(problem: FlowProblem) -> dict[str, Coded]:
-    """The table of a network that came from elsewhere."""
-    ends = {"from": problem.tail, "to": problem.head}
-    columns = {role: Coded.of(nodes).map(problem.label) for role, nodes in ends.items()}
-    return columns | {role: number_column(getattr(problem.numbers, role)) for role in _BLANKS}
 
 
 def _has_parallel_arcs(problem: FlowProblem) -> bool:

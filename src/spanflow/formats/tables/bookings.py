@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow import limits
-from spanflow.errors import InputError
 from spanflow.formats.source import Source
 from spanflow.formats.tables import matching
 from spanflow.formats.tables.cells import Coded, Indexes
 from spanflow.formats.tables.grid import Column
 from spanflow.formats.tables.headings import Role, chosen_headings
 from spanflow.formats.tables.options import TableOptions
-from spanflow.formats.tables.plans import Plan, Style
+from spanflow.formats.tables.plans import Plan
 from spanflow.formats.tables.quantities import Numbers
 from spanflow.formats.tables.slot_values import SlotValues, comparable, has_times
 from spanflow.formats.tables.table import FIRST_NAME, LAST_NAME, Table, read_table
@@ -70,7 +69,7 @@ class Bookings(NamedTuple):
     reader: SlotValues
 
     def plan(self, result: SlotsResult) -> Plan:
-        rows = Plan.echoing(self.table, self.values, Style.of(self.table.grid, None))
+        rows = Plan.echoing(self.table, self.values)
         return rows.adding(assigned_slot=result.slot, shift=self.problem.shifts(result.slot))
 
     def read_plan(self, source: Source, options: TableOptions) -> Any:
@@ -111,17 +110,15 @@ def read_bookings(
     earliest, latest = (end and reader.array(end) for end in _window(table, values, on_offer))
     if not offer and any(map(has_times, values.values())):
         raise table.grid.error("there are times of day, so --slots must list the times on offer")
-    try:
+    with table.grid.naming_errors():
         problem = SlotsProblem(
             reader.array(values["wish"]),
             earliest,
             latest,
             places,
             slots=reader.array(on_offer) if on_offer else None,
-            names=table.names_or_lines("booking"),
+            names=table.names_or_lines(),
         )
-    except InputError as error:
-        raise table.grid.error(str(error)) from None
     return Bookings(problem, table, values, reader)
 
 

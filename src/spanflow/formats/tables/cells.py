@@ -36,6 +36,10 @@ def label_text(cell: Cell) -> str:
     return " ".join(cell_text(cell).replace("\u200b", "").split())
 
 
+def has_digit(cell: Cell) -> bool:
+    return any(map(str.isdecimal, str(cell)))
+
+
 def shown(cell: Cell) -> str:
     return quoted(cell_text(cell))
 
@@ -45,7 +49,7 @@ def listed(cells: Sequence[Cell]) -> str:
 
 
 class Coded(NamedTuple):
-    """A column as its distinct values and, for each row, which of them it holds.
+    """A column as a list of values and, for each row, which of them it holds.
 
     A million dates have a few hundred values, so whatever is slow is done to `values` alone.
     """
@@ -66,6 +70,12 @@ class Coded(NamedTuple):
         rank = np.cumsum(firsts == np.arange(len(cells))) - 1
         return cls(list(first_rows), rank[firsts])
 
+    def followed_by(self, other: "Coded") -> "Coded":
+        """Both columns as one, in which equal values have equal codes."""
+        both = Coded.of(self.values + other.values)
+        codes = np.concatenate([self.codes, len(self.values) + other.codes])
+        return Coded(both.values, both.codes[codes])
+
     def at(self, row: int) -> Any:
         return self.values[self.codes[row]]
 
@@ -74,6 +84,17 @@ class Coded(NamedTuple):
 
     def filled(self, blank: Any) -> "Coded":
         return self.map(lambda value: blank if value is None else value)
+
+    def texts(self) -> list[str]:
+        return [value for value in self.values if isinstance(value, str)]
+
+    def labels(self) -> "Coded":
+        """`label_text` of each value, which for most columns is the value."""
+        if set(map(type, self.values)) == {str}:
+            text = "|".join(self.values)
+            if text.isprintable() and "  " not in text:
+                return self
+        return self.map(label_text)
 
     def array(self, dtype: Any = object) -> NDArray[Any]:
         return np.array(self.values, dtype)[self.codes]

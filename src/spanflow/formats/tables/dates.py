@@ -31,6 +31,7 @@ _TIME = re.compile(
     re.ASCII,
 )
 _NOISE = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|at)\b|[年月日년월일]")
+_SHORT_YEAR = re.compile(r"\d\d([-/.])\w{2,3}\1\d\d\b")
 _PART = re.compile(r"[0-9]+|[^\W\d_]+|[^\s,./-]")
 _LONGEST_DATE = 60
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -68,14 +69,18 @@ class Dates:
     def __init__(self, columns: Sequence[Column], order: str | None, usual: str | None = None):
         """`order` is the flag; `usual` is the order to assume where the values do not tell."""
         self._flag = order
-        texts = {cell: None for c in columns for cell in c.cells.values if isinstance(cell, str)}
-        self._readings = {text: readings(text, order) for text in texts}
+        texts = (text for column in columns for text in column.cells.texts())
+        self._readings = {text: readings(text, order) for text in dict.fromkeys(texts)}
         # A value with one reading, such as 25/03/2026, is evidence for its order.
         self._evidence: dict[str, str] = {}
         for text, found in self._readings.items():
             if len(found) == 1 and "" not in found:
                 self._evidence.setdefault(next(iter(found)), text)
         self.order = order or next(iter(self._evidence), usual)
+        if not order and (short := next(filter(_SHORT_YEAR.match, self._readings), None)):
+            columns[0].grid.note(
+                f"the year is taken to come last in {shown(short)} (see --date-order)"
+            )
         self.found = any(self._readings.values()) or any(
             isinstance(cell, date) for column in columns for cell in column.cells.values
         )

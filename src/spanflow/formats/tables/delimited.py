@@ -20,6 +20,7 @@ from spanflow.formats.text import decode
 # On a tie the first wins: a comma is the likeliest to stand inside a cell.
 _SEPARATORS = "\t;|,"
 _EXCEL_HINT = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_FENCES = re.compile(r"\A```\w*|```\s*\Z")
 _LINE_END = re.compile(r"\r\n?|\n")
 _SAMPLE_CHARACTERS = 1 << 18
 # Rows are kept as lists only so many at a time, which spares memory and the garbage collector.
@@ -28,6 +29,8 @@ _BLOCK_ROWS = 1 << 9
 
 def read_delimited(source: Source, encoding: str | None, score: Score) -> Grid:
     text = unicodedata.normalize("NFC", decode(source, encoding)).rstrip("\x1a")
+    if text.startswith("```"):  # copied from Markdown
+        text = _FENCES.sub("", text)
     if hint := _EXCEL_HINT.match(text):
         separator, text = hint[1], text[hint.end() :]
     else:

@@ -1,6 +1,7 @@
 """The cells of one file or sheet, each of which knows its place."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from spanflow.integers import first_true
 
 # How far down the header may be.
 HEAD_ROWS = 100
+_SAMPLE_ROWS = 5000
 
 # How much the first rows of a file look like the table that is wanted; 0 is not at all.
 Score = Callable[[list[list[Cell]]], int]
@@ -61,6 +63,14 @@ class Grid:
     def error(self, cause: str, row: int | None = None) -> InputError:
         return InputError(f"{self.place(row)}: {cause}")
 
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Put the file's name before a refusal that comes from the solver's own checks."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from None
+
     def note(self, message: str, row: int | None = None) -> None:
         note(f"{self.place(row)}: {message}")
 
@@ -72,13 +82,20 @@ class Grid:
     def check_width(self, first: int) -> None:
         """Refuse a row longer than row `first`: a stray separator has shifted its values."""
         width = self.fields[first]
-        long = first + np.flatnonzero((self.cells[first:, width:] != "").any(axis=1))
-        if len(long):
-            raise self.error(
-                f"{self.fields[long[0]]} fields, but {self.line(first)} has {width}; "
-                f"a value that contains {quoted(self.separator or '')} needs double quotes",
-                long[0],
+
+        def cause(row: int) -> str:
+            return (
+                f"{self.fields[row]} fields, but {self.line(first)} has {width}; "
+                f"a value that contains {quoted(self.separator or '')} needs double quotes"
             )
+
+        if (row := first_true((self.cells[first:, width:] != "").any(axis=1))) is not None:
+            raise self.error(cause(first + row), first + row)
+        # Only empty cells are in excess. That is a mere habit if every row has as many.
+        below = self.fields[first + 1 :]
+        if len(below) and below.max() > max(width, below.min()):
+            longest = first + 1 + int(below.argmax())
+            self.note(cause(longest), longest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +108,10 @@ class Column:
 
     @cached_property
     def cells(self) -> Coded:
-        return Coded.of(self.grid.cells[:, self.index])
+        cells = self.grid.cells[:, self.index].tolist()
+        if len(set(cells[:_SAMPLE_ROWS])) == _SAMPLE_ROWS:  # names: hashing them all gains nothing
+            return Coded(cells, np.arange(len(cells)))
+        return Coded.of(cells)
 
     @cached_property
     def blank(self) -> Mask:

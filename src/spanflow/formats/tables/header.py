@@ -1,17 +1,14 @@
 """What is wrong or doubtful in the header of a table."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from spanflow.errors import InputError
 from spanflow.formats.notes import note
 from spanflow.formats.printable import quoted
-from spanflow.formats.tables.cells import listed
+from spanflow.formats.tables.cells import has_digit, listed
 from spanflow.formats.tables.grid import Column
 from spanflow.formats.tables.headings import Claims, Headings, Role
-
-_DIGIT = re.compile(r"\d")
 
 
 class Header(NamedTuple):
@@ -75,7 +72,7 @@ class Header(NamedTuple):
         doubtful = []
         for column in self._spare() if lacking else []:
             alike = [role for role in lacking if self.headings.resembles(column.heading, role)]
-            has_values = any(_DIGIT.search(str(cell)) for cell in column.cells.values)
+            has_values = any(map(has_digit, column.cells.values))
             if alike and has_values:
                 flag, heading = f"--column {alike[0]}=", quoted(column.heading)
                 raise self._error(

@@ -12,7 +12,6 @@ from spanflow.formats.tables.cells import Cell
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WORD = re.compile(r"[^\W_]+")
 _FILLERS = {"no", "nr", "num", "number", "the"}
-_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "totale", "合计"}
 _LONGEST_HEADING = 200
 _ALIKE = 0.8
 
@@ -33,10 +32,6 @@ def words(cell: Cell) -> list[str]:
     text = cell[:_LONGEST_HEADING].casefold() if isinstance(cell, str) else ""
     found = _WORD.findall(_REMARK.sub(" ", text)) or _WORD.findall(text)
     return [word for word in found if word not in _FILLERS] or found
-
-
-def is_total_label(cell: Cell) -> bool:
-    return heading_key(cell) in _TOTALS
 
 
 def heading_key(cell: Cell) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from spanflow.errors import ProofError
 from spanflow.formats.source import Source
-from spanflow.formats.tables.cells import Coded, Indexes, label_text, listed
+from spanflow.formats.tables.cells import Coded, Indexes, listed
 from spanflow.formats.tables.grid import Column, Grid
 from spanflow.formats.tables.headings import Role, heading_key
 from spanflow.formats.tables.options import TableOptions
@@ -27,16 +27,7 @@ def read_plan_table(
         role._replace(synonyms=f"{role.synonyms},{heading_key(chosen.get(role.name, ''))}")
         for role in roles
     ]
-    return read_table(source, plan_options(source, options), known, {}, PLAN_SHEET)
-
-
-def plan_options(source: Source, options: TableOptions) -> TableOptions:
-    """--encoding is about the input: the plans that we write are UTF-8 whatever that was."""
-    try:
-        source.data.decode()
-    except UnicodeDecodeError:
-        return options
-    return options._replace(encoding=None)
+    return read_table(source, options, known, {}, PLAN_SHEET)
 
 
 def copied_columns(plan: Table, table: Table | None, roles: Iterable[str]) -> dict[str, Column]:
@@ -47,8 +38,8 @@ def copied_columns(plan: Table, table: Table | None, roles: Iterable[str]) -> di
 
 
 def plan_labels(cells: Coded, plan: Grid) -> Coded:
-    labels = cells.map(label_text)
-    return labels.map(unguarded) if plan.separator else labels
+    labels = cells.labels()
+    return labels.map(unguarded) if plan.separator and "'" in "".join(labels.values) else labels
 
 
 def name_keys(table: Table | None, plan: Table) -> list[Key]:
@@ -58,11 +49,14 @@ def name_keys(table: Table | None, plan: Table) -> list[Key]:
 
 def owners(plan: Table, keys: Sequence[Key], count: int, what: str) -> Indexes:
     """For each row of `plan`, which of `count` items it is. Alike ones are taken in order."""
+    if not keys:
+        plan.grid.note(f"it does not say which {what} a row is for, so they are taken in order")
+    if count == len(plan.grid) and all(np.array_equal(a.array(), b.array()) for a, b in keys):
+        return np.arange(count)
     group = np.zeros(count + len(plan.grid), np.int64)
     for ours, theirs in keys:
-        shared = Coded.of(ours.values + theirs.values).codes
-        codes = shared[np.concatenate([ours.codes, len(ours.values) + theirs.codes])]
-        group = np.unique(group * len(shared) + codes, return_inverse=True)[1]
+        both = ours.followed_by(theirs)
+        group = np.unique(group * len(both.values) + both.codes, return_inverse=True)[1]
     items, rows = group[:count], group[count:]
     available = np.bincount(items, minlength=len(group))
     turn = _earlier_equals(rows)

@@ -1,16 +1,14 @@
 """Tables of nodes: what each one sends or takes."""
 
-import re
 from decimal import Decimal
 
 import numpy as np
 
-from spanflow.errors import InputError
 from spanflow.flow.arguments import first_crossed
 from spanflow.flow.data import Bounds
 from spanflow.formats.source import Source
 from spanflow.formats.tables import matching
-from spanflow.formats.tables.cells import Cell, Coded, Number, label_text, listed, shown
+from spanflow.formats.tables.cells import Coded, Mask, Number, listed
 from spanflow.formats.tables.grid import Column, Grid
 from spanflow.formats.tables.headings import Role
 from spanflow.formats.tables.options import TableOptions
@@ -33,16 +31,17 @@ _BLANKS = {
     "min_supply": ("", "-inf", "-infinity", "-∞"),
     "max_supply": NO_LIMIT,
 }
-_SHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|NAME\?)")
+_SHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#NAME?"}
 
 
 def node_labels(column: Column) -> Coded:
-    def label(cell: Cell) -> str:
-        if _SHEET_ERROR.fullmatch(text := label_text(cell)):
-            raise InputError(f"{shown(cell)} is a formula's error, not a node")
-        return text
-
-    return column.convert(label)
+    labels = column.cells.labels()
+    column.require_filled()
+    column.refuse(
+        labels.where(_SHEET_ERRORS.__contains__),
+        lambda row: f"{column.shown(row)} is a formula's error, not a node",
+    )
+    return labels
 
 
 def note_near_twins(grid: Grid, labels: list[str]) -> None:
@@ -58,8 +57,8 @@ def read_supplies(
     """The labels `on_arcs` and any others that the table lists, and the supplies of them all."""
     table = read_table(source, options, NODE_ROLES, chosen, "nodes")
     names = node_labels(table.roles["node"])
-    everyone = Coded.of(on_arcs + names.values)
-    nodes = everyone.codes[len(on_arcs) + names.codes]
+    everyone = Coded(on_arcs, np.zeros(0, np.int64)).followed_by(names)
+    nodes = everyone.codes
     matching.refuse_repeats(table.roles["node"], nodes)
     rows = np.full(len(everyone.values), len(nodes))  # one past the end is the row of zeros
     rows[nodes] = np.arange(len(nodes))
@@ -78,32 +77,33 @@ def read_supplies(
 
 def _supply_range(table: Table, options: TableOptions) -> tuple[list[object], list[object]]:
     """Each row's least and greatest supply; None is no limit."""
-    if ("min_supply" in table.roles) != ("max_supply" in table.roles):
-        raise table.grid.error("a range of supplies needs both columns, min_supply and max_supply")
     numbers = Numbers(table.having(*_BLANKS), options.decimal)
     absent = np.full(len(table.grid), None)
     supply, demand, low, high = (
         numbers.read(table.roles[role], blanks).array() if role in table.roles else absent
         for role, blanks in _BLANKS.items()
     )
-    has_range = np.zeros(len(table.grid), bool)
-    for column in table.having("min_supply", "max_supply"):
-        has_range |= ~column.blank
+    has_range = _has_range(table)
     for role, amounts in {"supply": supply, "demand": demand}.items():
         if (row := first_true(has_range & amounts.astype(bool))) is not None:
-            raise table.roles[role].error(
-                "this node also has a range of supplies; give only one", row
-            )
-    if (
-        "min_supply" in table.roles
-        and (unbounded := has_range & table.roles["min_supply"].blank).any()
-    ):
-        table.grid.note(
-            "an empty min_supply is no limit, so the node may also take any amount; write 0 if not",
-            int(unbounded.argmax()),
-        )
+            raise table.roles[role].error("this node also has a range; give only one", row)
     fixed = np.array(list(map(_net, supply, demand)), object)
     return np.where(has_range, low, fixed).tolist(), np.where(has_range, high, fixed).tolist()
+
+
+def _has_range(table: Table) -> Mask:
+    ends = table.having("min_supply", "max_supply")
+    if not ends:
+        return np.zeros(len(table.grid), bool)
+    if len(ends) == 1:
+        raise table.grid.error("a range of supplies needs both columns, min_supply and max_supply")
+    least, most = ends
+    if (row := first_true(least.blank & ~most.blank)) is not None:
+        table.grid.note(
+            "an empty min_supply is no limit, so the node may also take any amount; write 0 if not",
+            row,
+        )
+    return ~(least.blank & most.blank)
 
 
 def _net(supply: Number | None, demand: Number | None) -> Number:

@@ -47,9 +47,14 @@ class Plan(NamedTuple):
         return cls([[]], []).adding(**columns)
 
     @classmethod
-    def echoing(cls, table: Table, values: dict[str, Coded], style: Style) -> "Plan":
+    def echoing(
+        cls, table: Table | None, values: dict[str, Coded], mark: str | None = None
+    ) -> "Plan":
         """The user's table, with the `values` that were read from the columns of some roles."""
-        read = {table.roles[role]: coded for role, coded in values.items() if role in table.roles}
+        if table is None:
+            return cls.of(**values)
+        style = Style.of(table.grid, mark)
+        read = {table.roles[role]: coded for role, coded in values.items()}
         spare = table.spare()
         columns = [
             read.get(column) or (_typed(column, style.mark) if column in spare else column.cells)

@@ -39,7 +39,8 @@ def _spelling(mark: str, other: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_SIMPLE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+# Nearly all numbers are like these, and too short to be at a limit or to be floats.
+_SIMPLE = re.compile(r"-?[0-9]{1,9}([.,][0-9]{1,5})?")
 _UNIT = re.compile(rf"^([+-]?)[{_UNITS}] ?| ?[{_UNITS}]$")
 _GAPS = str.maketrans("", "", " ',.")
 
@@ -78,9 +79,12 @@ class Numbers:
 
     def value(self, cell: Cell) -> Number:
         if isinstance(cell, str):
-            simple = _SIMPLE.fullmatch(cell)
-            is_plain = simple and (not simple[1] or self.mark == ".")
-            return _exact_or_float(cell if is_plain else self._reading(cell))
+            if simple := _SIMPLE.fullmatch(cell):
+                if not simple[1]:
+                    return int(cell)
+                if simple[1][0] == self.mark and simple[1][1:].strip("0"):
+                    return Decimal(cell.replace(",", "."))
+            return _exact_or_float(self._reading(cell))
         if isinstance(cell, float):
             return _exact_or_float(repr(cell))
         raise InputError(f"{shown(cell)} is a date, not a number")
@@ -134,13 +138,9 @@ def _exact_or_float(text: str) -> Number:
     return value
 
 
-def _texts(column: Column) -> list[str]:
-    return [cell for cell in column.cells.values if isinstance(cell, str) and cell]
-
-
 def _detect_mark(columns: Sequence[Column], usual: str | None) -> str | None:
     # Only the places of marks and zeros matter, and a million numbers have few such shapes.
-    texts = "\n".join(text for column in columns for text in _texts(column))
+    texts = "\n".join(text for column in columns for text in column.cells.texts())
     shapes = {shape: readings(shape) for shape in set(texts.translate(_SHAPE).split("\n"))}
     certain = {mark for found in shapes.values() if len(found) == 1 for mark in found}
     if certain:
@@ -158,7 +158,7 @@ def _detect_mark(columns: Sequence[Column], usual: str | None) -> str | None:
 
 def _check_units(column: Column) -> None:
     """A sign such as $ or % is dropped, which is safe only while it is the same throughout."""
-    texts = plain_text("".join(_texts(column)))
+    texts = plain_text("".join(column.cells.texts()))
     units = [unit for unit in _UNITS if unit in texts]
     if len(units) > 1 or "%" in units:
         unit = units[-1]

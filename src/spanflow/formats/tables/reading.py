@@ -30,10 +30,16 @@ def read_grid(source: Source, options: TableOptions, wanted: Wanted) -> Grid:
     if source.data.startswith(ZIP_MAGIC):
         grid = _read_sheet(source, None if wanted.sheet_name else options.sheet, wanted)
     else:
-        grid = read_delimited(source, options.encoding, wanted.score)
+        # --encoding is about the first file. A second may well be UTF-8, as our plans are.
+        is_exempt = options.encoding and wanted.sheet_name and _is_utf8(source.data)
+        grid = read_delimited(source, None if is_exempt else options.encoding, wanted.score)
     if not len(grid):
         raise grid.error("it is empty")
     return grid
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
 
 
 def _read_sheet(source: Source, chosen: str | None, wanted: Wanted) -> Grid:

@@ -1,24 +1,24 @@
 """A table to round, and the same table rounded."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanflow.errors import InputError, ProofError
-from spanflow.formats.numbers import number_text
 from spanflow.formats.source import Source
-from spanflow.formats.tables import matching
-from spanflow.formats.tables.cells import Cells, Coded, Indexes, label_text, listed
+from spanflow.formats.tables.alignment import Lines, align, check_totals
+from spanflow.formats.tables.cells import Cells, Coded, Mask, label_text
 from spanflow.formats.tables.grid import Grid
-from spanflow.formats.tables.headings import is_total_label
 from spanflow.formats.tables.options import TableOptions
 from spanflow.formats.tables.plans import Plan, Style
 from spanflow.formats.tables.quantities import Numbers, exact_sum
 from spanflow.formats.tables.reading import PLAN_SHEET, Wanted, read_grid
 from spanflow.formats.tables.shape import NOTHING, Shape, find_shape, score, with_figure_rows
+from spanflow.formats.tables.writing import unguarded
 from spanflow.models.rounding import RoundingProblem, RoundingResult
+from spanflow.models.totals import says_only_total
 
-_WANTED = Wanted(score, enough=4)
+_NUMBERS_IN_A_TABLE = 4  # a sheet with fewer is taken for notes
 
 
 class Figures(NamedTuple):
@@ -44,37 +44,29 @@ class Figures(NamedTuple):
 
     def read_plan(self, source: Source, options: TableOptions) -> Cells:
         """The rounded figures, without totals; any totals that the plan states must add up."""
-        plan = self._shape_of(_read(source, matching.plan_options(source, options), PLAN_SHEET))
-        numbers = Numbers(plan.figures(), None, self.style.mark_in(plan.body, options))
-        values = _values(plan, numbers)
-        rows, total_row = _align(
-            plan.body,
-            "row",
-            self.shape.row_labels(),
-            plan.row_labels(),
-            (len(self.shape.rows), len(plan.rows)),
-            self.problem.total_row,
+        ours, plan = self.shape, self._shape_of(_read(source, options, PLAN_SHEET))
+        values = _values(
+            plan, Numbers(plan.figures(), None, self.style.mark_in(plan.body, options))
         )
-        columns, total_column = _align(
-            plan.body,
-            "column",
-            self.shape.column_labels(),
-            plan.column_labels(),
-            (len(self.shape.columns), len(plan.columns)),
-            self.problem.total_column,
+        rows = Lines("row", len(ours.rows), ours.row_labels(), self.problem.total_row)
+        columns = Lines(
+            "column", len(ours.columns), ours.column_labels(), self.problem.total_column
         )
-        _check_totals(plan, values, (rows, columns), (total_row, total_column))
-        return values[np.ix_(rows, columns)]
+        at_rows = align(rows, plan.body, len(plan.rows), plan.row_labels())
+        at_columns = align(columns, plan.body, len(plan.columns), plan.column_labels())
+        check_totals(plan, values, at_rows, at_columns)
+        return values[np.ix_(at_rows.figures, at_columns.figures)]
 
-    def _shape_of(self, grid: Grid) -> Shape:
+    def _shape_of(self, plan: Grid) -> Shape:
         """Rounded figures may look like years or labels, so a copy of the input keeps its shape."""
-        height = len(self.shape.header)
-        ours = [label_text(cell) for row in self.shape.header for cell in row]
-        theirs = matching.plan_labels(Coded.of(grid.cells[:height].ravel()), grid).array().tolist()
-        if ours == theirs and grid.cells.shape[1] == self.shape.body.cells.shape[1]:
-            header, body = grid.cells[:height].tolist(), grid.rows(slice(height, None))
+        if plan.separator:
+            plan = replace(plan, cells=np.vectorize(unguarded, [object])(plan.cells))
+        header = plan.cells[: len(self.shape.header)].tolist()
+        ours, theirs = ([list(map(label_text, r)) for r in h] for h in (self.shape.header, header))
+        if ours == theirs and plan.cells.shape[1] == self.shape.body.cells.shape[1]:
+            body = plan.rows(slice(len(header), None))
             return with_figure_rows(self.shape._replace(header=header, body=body))
-        return find_shape(grid, None, self.label_columns)
+        return find_shape(plan, None, self.label_columns)
 
 
 def read_figures(
@@ -89,7 +81,7 @@ def read_figures(
     shape = find_shape(_read(source, options), header_rows, label_columns)
     numbers = Numbers(shape.figures(), options.decimal)
     values = _values(shape, numbers)
-    try:
+    with shape.body.naming_errors():
         problem = RoundingProblem(
             values,
             base,
@@ -97,85 +89,35 @@ def read_figures(
             row_labels=shape.row_labels(),
             column_labels=shape.column_labels(),
         )
-    except InputError as error:
-        raise shape.body.error(str(error)) from None
     for message in problem.notes:
         shape.body.note(message)
     return Figures(problem, shape, Style.of(shape.body, numbers.mark), label_columns)
 
 
 def _read(source: Source, options: TableOptions, sheet_name: str | None = None) -> Grid:
-    return read_grid(
-        source, options, _WANTED._replace(sheet_name=sheet_name)
-    ).without_empty_columns()
+    wanted = Wanted(score, _NUMBERS_IN_A_TABLE, sheet_name)
+    return read_grid(source, options, wanted).without_empty_columns()
 
 
 def _values(shape: Shape, numbers: Numbers) -> Cells:
     columns = shape.figures()
     values = np.column_stack([numbers.read(column, NOTHING).array() for column in columns])
     empty = np.equal(values, np.array(None))
-    values[empty] = 0
-    # An empty total, mostly the grand one, is there to be filled in.
-    for axis, labels in enumerate(
-        [shape.row_labels(), shape.column_labels()] if empty.any() else []
-    ):
-        lines, gaps = (values, empty) if axis == 0 else (values.T, empty.T)
-        for total in np.flatnonzero(list(map(is_total_label, labels or ()))):
-            for index in np.flatnonzero(gaps[total]):
-                lines[total, index] = exact_sum(lines[:, index])
-            gaps[total] = False
     if empty.any():
+        values[empty] = 0
+        _fill_totals(values, empty, shape.row_labels())
+        _fill_totals(values.T, empty.T, shape.column_labels())
+    if count := np.count_nonzero(empty):
         row, index = np.argwhere(empty)[0]
-        more = f", as are {empty.sum() - 1:,} more" if empty.sum() > 1 else ""
+        more = f", as are {count - 1:,} more" if count > 1 else ""
         columns[0].grid.note(f"{columns[index].title} has no figure and is read as 0{more}", row)
     return values
 
 
-def _align(
-    grid: Grid,
-    noun: str,
-    ours: list[str] | None,
-    theirs: list[str] | None,
-    counts: tuple[int, int],
-    total: int | None,
-) -> tuple[Indexes, int | None]:
-    """Where the plan has each of the input's rows, or columns, and where it has their total."""
-    if ours is None or theirs is None:
-        ours = list(map(str, range(counts[0])))
-        lacks_total = total is not None and counts[1] == counts[0] - 1
-        theirs = [label for i, label in enumerate(ours) if i != total or not lacks_total]
-        if len(theirs) != counts[1]:
-            raise ProofError(f"{grid.name}: the plan has {counts[1]} {noun}s, not {counts[0]}")
-    places: dict[str, list[int]] = {}
-    labels = matching.plan_labels(Coded.of(theirs), grid).array()
-    for index, label in reversed(list(enumerate(labels))):
-        places.setdefault(label, []).append(index)
-    found = [places[label].pop() if places.get(label) else None for label in ours]
-    their_total = None if total is None else found.pop(total)
-    if None in found:
-        missing = [label for i, label in enumerate(ours) if i != total][found.index(None)]
-        raise ProofError(f"{grid.name}: the plan leaves out the {noun} {listed([missing])}")
-    for index in (index for indexes in places.values() for index in indexes):
-        if their_total is not None or not is_total_label(labels[index]):
-            raise ProofError(f"{grid.name}: the input has no {noun} {listed([labels[index]])}")
-        their_total = index
-    return np.array(found, np.int64), their_total
-
-
-def _check_totals(
-    plan: Shape,
-    values: Cells,
-    lines: tuple[Indexes, Indexes],
-    totals: tuple[int | None, int | None],
-) -> None:
-    (rows, columns), (total_row, total_column) = lines, totals
-    claims = []
-    if total_column is not None:
-        claims += [(row, total_column, values[row, columns]) for row in range(len(values))]
-    if total_row is not None:
-        claims += [(total_row, column, values[rows, column]) for column in columns]
-    for row, column, parts in claims:
-        stated, true = number_text(values[row, column]), number_text(exact_sum(parts))
-        if stated != true:
-            cause = f"the total is {stated}, but its figures add up to {true}"
-            raise ProofError(str(plan.figures()[column].error(cause, row)))
+def _fill_totals(values: Cells, empty: Mask, labels: list[str] | None) -> None:
+    """An empty cell in a line of totals, mostly the grand total, is there to be filled in."""
+    for total, label in enumerate(labels or ()):
+        if empty[total].any() and says_only_total(label):
+            for index in np.flatnonzero(empty[total]):
+                values[total, index] = exact_sum(values[:, index])
+            empty[total] = False

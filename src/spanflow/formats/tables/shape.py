@@ -8,8 +8,9 @@ import numpy as np
 
 from spanflow.formats.tables.cells import Cell, Indexes, Mask, cell_text, label_text, listed
 from spanflow.formats.tables.grid import HEAD_ROWS, Column, Grid
-from spanflow.formats.tables.headings import heading_key, is_total_label
+from spanflow.formats.tables.headings import heading_key
 from spanflow.formats.tables.quantities import is_number
+from spanflow.models.totals import says_only_total
 
 NOTHING = ("", "-", "\u2013", "\u2014")  # how tables of statistics show a zero
 
@@ -177,7 +178,7 @@ def _without_numeric_labels(shape: Shape, kinds: Any) -> Shape:
         titles = listed(list(map(shape.title, labels)))
         shape.body.note(f"the numbers in {titles} are kept as labels (--label-columns N decides)")
         return shape._replace(columns=np.setdiff1d(shape.columns, labels))
-    if shape.header and len(shape.columns) > 1 and shape.columns[0] == 0:
+    if shape.header and 1 < len(shape.columns) == kinds.shape[1]:
         shape.body.note("the first column is figures (--label-columns 1 keeps it as labels)")
     return shape
 
@@ -191,7 +192,7 @@ def _holds_labels(shape: Shape, index: int, kinds: Any) -> bool:
     if not numbers:
         return False
     is_code = any(len(text) > 1 and text[0] == "0" for text in map(cell_text, cells))
-    if is_key or is_code or any(map(is_total_label, words)):
+    if is_key or is_code or any(map(says_only_total, words)):
         return True
     is_count = len(numbers) > 2 and {b - a for a, b in pairwise(numbers)} == {1}
     is_likely = is_count or _are_years(cells) or len(words) > 0 or not shape.heading(0)

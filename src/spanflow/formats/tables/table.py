@@ -1,6 +1,7 @@
 """A table whose columns have roles: its header found, checked and matched."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -9,15 +10,18 @@ import numpy as np
 
 from spanflow.formats.source import Source
 from spanflow.formats.tables import quantities
-from spanflow.formats.tables.cells import Cell, Cells, Coded, Mask, cell_text, label_text
+from spanflow.formats.tables.cells import Cell, Cells, Coded, Mask, cell_text, has_digit
 from spanflow.formats.tables.grid import Column, Grid
 from spanflow.formats.tables.header import Header
-from spanflow.formats.tables.headings import Headings, Role, is_total_label
+from spanflow.formats.tables.headings import Headings, Role
 from spanflow.formats.tables.options import TableOptions
 from spanflow.formats.tables.reading import PLAN_SHEET, Wanted, read_grid
+from spanflow.models.totals import says_only_total
 
 FIRST_NAME = Role("first_name", "given name, forename", label=True)
 LAST_NAME = Role("last_name", "surname, family name", label=True)
+
+_NO_NAME = re.compile(r"-?|[(\[].*[)\]]")
 
 
 class Table(NamedTuple):
@@ -43,17 +47,17 @@ class Table(NamedTuple):
         parts = self.having("name", "last_name")
         if "name" not in self.roles:
             parts = self.having("first_name", "last_name")
-        texts = [column.cells.map(label_text) for column in parts]
+        texts = [column.cells.labels() for column in parts]
         if len(texts) < 2:
             return texts[0] if texts else None
         return Coded.of(texts[0].array() + " " + texts[1].array()).map(str.strip)
 
-    def names_or_lines(self, noun: str) -> Cells:
+    def names_or_lines(self) -> Cells:
         """What messages call each row."""
         names = self.names()
         texts = names.array() if names else np.full(len(self.grid), "", object)
         unnamed = np.flatnonzero(texts == "")
-        texts[unnamed] = [f"the {noun} on {self.grid.line(row)}" for row in unnamed.tolist()]
+        texts[unnamed] = list(map(self.grid.line, unnamed.tolist()))
         return texts
 
 
@@ -83,15 +87,28 @@ def read_table(
     grid.note_skipped(range(top), "a title")
     used = [column for column in columns if column.heading or not column.blank.all()]
     by_role = {role: columns[best.column] for role, (best, *_) in claims.items()}
-    return _without_totals(Table(body, used, by_role))
+    table = Table(body, used, by_role)
+    return _without_totals(_without_units(table, table.having(*(role.name for role in roles))[0]))
+
+
+def _without_units(table: Table, identifier: Column) -> Table:
+    """Leave out a first row such as `,,EUR,t`, which names nothing and holds no value."""
+    if len(table.grid) < 2 or not _NO_NAME.fullmatch(
+        cell_text(table.grid.cells[0, identifier.index])
+    ):
+        return table
+    if any(map(has_digit, table.grid.filled(0))):
+        return table
+    table.grid.note_skipped(range(1), "units")
+    return table.rows(slice(1, None))
 
 
 def _without_totals(table: Table) -> Table:
     """Leave out a last row that says "Total", if it is not a guest or a node of that name."""
     last = len(table.grid) - 1
-    if last < 1 or not any(map(is_total_label, table.grid.filled(last))):
+    if last < 1 or not any(map(says_only_total, table.grid.filled(last))):
         return table
-    others = [c for c in table.roles.values() if not is_total_label(c.grid.cells[last, c.index])]
+    others = [c for c in table.roles.values() if not says_only_total(c.grid.cells[last, c.index])]
     filled = [column for column in others if not column.blank[last]]
     if len(others) == len(table.roles) and len(filled) == len(others):
         return table

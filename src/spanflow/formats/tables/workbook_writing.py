@@ -24,8 +24,8 @@ _MEASURED_VALUES = 1000
 
 def excel_overflow(plan: Plan) -> str | None:
     """Which of Excel's limits the plan is past, if any."""
-    cells = chain(*plan.header, *(column.values for column in plan.columns))
-    longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+    columns = [*plan.columns, *map(Coded.of, plan.header)]
+    longest = max(max(map(len, column.texts()), default=0) for column in columns)
     for size, limit, what in [
         (len(plan.header) + len(plan.columns[0].codes), _EXCEL_ROWS, "rows"),
         (len(plan.columns), _EXCEL_COLUMNS, "columns"),

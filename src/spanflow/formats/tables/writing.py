@@ -2,11 +2,12 @@
 
 import re
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from spanflow.formats.notes import note
 from spanflow.formats.printable import quoted
-from spanflow.formats.tables.cells import Coded, cell_text
+from spanflow.formats.tables.cells import Cell, Cells, Coded, cell_text
 from spanflow.formats.tables.plans import Plan, Style
 from spanflow.formats.tables.quantities import is_number
 from spanflow.formats.tables.workbook_writing import excel_overflow, workbook_bytes
@@ -14,7 +15,9 @@ from spanflow.formats.tables.workbook_writing import excel_overflow, workbook_by
 # A spreadsheet would run such a cell as a formula, but for an apostrophe before it. Text that
 # already has that apostrophe gets one more, so that reading back can always take one off.
 _FORMULA = re.compile(r"'*[=+\-@]")
-_MANGLED = re.compile(r"^(?:0[0-9]+|[0-9]{16,})$", re.MULTILINE)
+# Every separator is quoted, since a spreadsheet may split at another than ours.
+_NEEDS_QUOTES = re.compile(r'["\r\n\t;,]')
+_MANGLED = re.compile(r"\0(0[0-9]+|[0-9]{16,})\0")
 _BLOCK_ROWS = 1 << 16
 
 
@@ -26,9 +29,8 @@ def plan_bytes(plan: Plan, kind: str) -> bytes:
         return _csv_bytes(plan, b"", "\n")
     if overflow := excel_overflow(plan):
         note(f"the plan is complete, but a spreadsheet will not show all of it: {overflow}")
-    texts = (cell for column in plan.columns for cell in column.values if isinstance(cell, str))
-    if mangled := _MANGLED.search("\n".join(texts)):
-        note(f"Excel opens {quoted(mangled[0])} in CSV as a number; an .xlsx plan keeps it as text")
+    if mangled := _MANGLED.search("".join(map(_joined, plan.columns))):
+        note(f"Excel opens {quoted(mangled[1])} in CSV as a number; an .xlsx plan keeps it as text")
     return _csv_bytes(plan, "\ufeff".encode(), "\r\n")  # without the mark Excel assumes a code page
 
 
@@ -39,9 +41,8 @@ def unguarded(text: str) -> str:
 
 def _csv_bytes(plan: Plan, start: bytes, line_end: str) -> bytes:
     def lines(rows: Any) -> bytes:
-        # A row of one empty cell needs quotes, or it would be an empty line.
-        texts = (line or '""' for line in map(plan.style.separator.join, rows))
-        return (line_end.join(texts) + line_end).encode(errors="replace")
+        text = line_end.join(map(plan.style.separator.join, rows)) + line_end
+        return text.encode(errors="replace")
 
     blocks = [start]
     if plan.header:
@@ -53,19 +54,23 @@ def _csv_bytes(plan: Plan, start: bytes, line_end: str) -> bytes:
     return b"".join(blocks)
 
 
-def _fields(column: Coded, style: Style) -> Any:
-    # Every separator is quoted, since a spreadsheet may split at another than ours.
-    special = re.compile(r'["\r\n\t;,]')
-
-    def field(cell: Any) -> str:
-        if not isinstance(cell, str):
-            return "" if cell is None else _value_text(cell).replace(".", style.mark)
-        if _FORMULA.match(cell) and cell != "-" and not (cell[0] == "-" and is_number(cell)):
-            cell = "'" + cell
-        return '"' + cell.replace('"', '""') + '"' if special.search(cell) else str(cell)
-
-    return column.map(field).array()
+def _fields(column: Coded, style: Style) -> Cells:
+    text = _joined(column)
+    is_plain = not _NEEDS_QUOTES.search(text) and not re.search("\0" + _FORMULA.pattern, text)
+    if is_plain and len(column.texts()) == len(column.values):
+        return column.array()
+    return column.map(partial(_field, mark=style.mark)).array()
 
 
-def _value_text(value: Any) -> str:
-    return f"{value:f}" if isinstance(value, Decimal) else cell_text(value)
+def _field(cell: Cell | None, mark: str) -> str:
+    if not isinstance(cell, str):
+        text = f"{cell:f}" if isinstance(cell, Decimal) else "" if cell is None else cell_text(cell)
+        return text.replace(".", mark)
+    if _FORMULA.match(cell) and cell != "-" and not (cell[0] == "-" and is_number(cell)):
+        cell = "'" + cell
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+
+
+def _joined(column: Coded) -> str:
+    """All the texts with a NUL on each side: one search of that is far quicker than many."""
+    return "\0".join(["", *column.texts(), ""])
