@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spanflow.integers import Array
+from spanflow.rowtext import formatted_rows
 
 _Draft = tuple[Array, list[tuple[Array, ...]]]  # supplies; groups of (tail, head, capacity, cost)
 
@@ -36,8 +37,6 @@ class Network(NamedTuple):
 SEATING = ("uniform", "narrow", "shuffled", "drift")
 CHESSBOARD = ("loose", "tight", "skewed")
 NETWORK = ("sparse", "dense", "grid", "transport", "tracking")
-
-_BLOCK_NUMBERS = 1 << 16
 
 
 def seating(kind: str, n: int, m: int, seed: int = 1) -> Seating:
@@ -164,15 +163,10 @@ def text_blocks(instance: Seating | Chessboard | Network) -> Iterator[str]:
         tail, head, capacity, cost, supply = instance
         listed = np.flatnonzero(supply)
         yield f"p min {len(supply)} {len(tail)}\n"
-        yield from _lines("n %d %d\n", np.stack([listed + 1, supply[listed]], 1))
-        yield from _lines("a %d %d 0 %d %d\n", np.stack([tail + 1, head + 1, capacity, cost], 1))
+        yield from formatted_rows("n %d %d", np.stack([listed + 1, supply[listed]], 1))
+        yield from formatted_rows(
+            "a %d %d 0 %d %d", np.stack([tail + 1, head + 1, capacity, cost], 1)
+        )
     else:
         for rows in np.array([instance[0].shape]), *instance:
-            yield from _lines(" ".join(["%d"] * rows.shape[1]) + "\n", rows)
-
-
-def _lines(form: str, rows: Array) -> Iterator[str]:
-    step = 1 + _BLOCK_NUMBERS // rows.shape[1]
-    for start in range(0, len(rows), step):
-        block = rows[start : start + step]
-        yield form * len(block) % tuple(block.ravel().tolist())
+            yield from formatted_rows(" ".join(["%d"] * rows.shape[1]), rows)

@@ -4,6 +4,7 @@ import os
 import select
 import signal
 import subprocess
+import time
 from unittest import mock
 
 import pytest
@@ -137,8 +138,9 @@ def test_a_long_wait_on_a_terminal_shows_progress_and_answers_ctrl_c():
 
 
 def read_until(text, screen):
-    shown = b""
+    shown, deadline = b"", time.monotonic() + 20
     while text not in shown:
-        assert select.select([screen], [], [], 60)[0]
+        assert time.monotonic() < deadline, shown[-200:]
+        assert select.select([screen], [], [], 20)[0]
         shown += screen.read(4096)
     return shown

@@ -176,6 +176,7 @@ def test_a_missing_extra_is_named_before_any_work(module, option, monkeypatch):
         ("seating missing.in", "cannot read missing.in"),
         ("seating seating.in --tables 3", "contest text, to which --tables does not apply"),
         ("seating seating.in --number-from 0", "--number-from does not apply"),
+        ("seating guests.csv --tables 999999999999999999999", "not in the range"),
         ("seating guests.csv --layout pairs", "--layout does not apply"),
         ("seating seating.in --seat-cost 1,5", "'1,5' is not a number"),
         ("seating seating.in --time-limit nan", "must be a number of seconds"),

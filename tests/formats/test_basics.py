@@ -17,9 +17,9 @@ from spanflow.formats.source import Source, read_source
 from spanflow.formats.text import decode
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_the_size_limit_counts_unpacked_bytes(pack, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_INPUT_BYTES", 1000)
+@pytest.mark.parametrize(("pack", "limit"), [(bytes, "INPUT"), (gzip.compress, "GZIP")])
+def test_the_size_limits_count_unpacked_bytes(pack, limit, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, f"MAX_{limit}_BYTES", 1000)
     assert read_source(saved(tmp_path / "in", pack(b"0" * 1000))).data == b"0" * 1000
     with pytest.raises(InputError, match="larger than the limit of 1,000 bytes"):
         read_source(saved(tmp_path / "in", pack(b"0" * 1001)))
@@ -49,6 +49,8 @@ def test_unicode_is_recognised_with_or_without_a_mark(encoding, mark):
     [
         ("cp1252", "Zoë"),
         ("cp1252", "François,Renée,Søren,Björn,Nuñez"),
+        ("cp1252", "Duë Nölö-Goçlénâ"),
+        ("mac_roman", "Zoë,José,Müller,François"),
         ("cp1250", "Łukasz,Małgorzata,Wiśniewski,Dąbrowski"),
         ("cp1251", "Иван,Мария,Пётр,Ольга Смирнова"),
         ("gbk", "张伟,王芳,李娜,刘洋,陈静"),
@@ -67,9 +69,10 @@ def test_a_code_page_is_guessed_aloud(encoding, names):
     [
         (b"a\n\xe9\n", "utf-8", "line 2: this is not utf-8"),
         (b"\xef\xbb\xbfa\n\xe9\n", None, "line 2: this is not utf-8"),
+        ("Zoë\nJosé\n".encode() + b"Ren\xe9", None, "line 3: this is not utf-8"),
         (b"a", "klingon", "no text encoding called 'klingon'"),
         (b"a", "hex", "no text encoding called 'hex'"),
-        (b"a" * 100 + b"\0", None, "binary data"),
+        (b"a" * 100 + b"\n\0", None, "line 2: this holds a zero byte"),
     ],
 )
 def test_what_is_not_text_is_refused(data, encoding, message):

@@ -96,8 +96,8 @@ def test_two_readings_that_agree_need_no_note():
         (SEATING[:-2] + "2", "line 5: .*seat 3 has high 2, but the tables are numbered 0 to 1"),
         (SEATING[:-2] + "9" * 30, "line 5: .*has high 9{30}, but"),
         ("1 3\n0 0\n-1 0\n0 0\n", r"line 3: .*seat 1 has low -1.*\(pairs layout\)"),
-        ("20000 20000\n1 2 3\n", "line 2: the input ends after 3 of the 800,000,000 numbers"),
-        ("1000000000 1000000000\n1\n", "line 1: .* is past the limit of 500,000,000"),
+        ("4000 4000\n1 2 3\n", "line 2: the input ends after 3 of the 32,000,000 numbers"),
+        ("1000000000 1000000000\n1\n", "line 1: .* is past the limit of 20,000,000"),
         ("1 1\n0\n" + "1" * 401, "line 3: .* more than the limit of 400 digits"),
     ],
 )

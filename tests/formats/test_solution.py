@@ -1,9 +1,10 @@
 import hashlib
 import json
+import random
 from decimal import Decimal
 
 import pytest
-from cli.harness import refusal, spanflow
+from cli.harness import refusal, saved, spanflow
 from formats.samples import FOLDER, NAMES, arguments, check, document, holder, places, signed
 
 from spanflow.formats.exact_json import compact
@@ -102,3 +103,30 @@ def test_the_solution_of_another_problem_fails(problem, solution):
 )
 def test_what_is_no_solution_file_is_bad_input(text, message):
     assert message in refusal("check", *arguments("seating-optimal"), "-", stdin=text)
+
+
+def computed_network(tmp_path, seed):
+    """Arguments for a network whose numbers have a float's 17 digits, as formulas leave them."""
+    rng = random.Random(seed)
+    arcs = [(rng.choice("abc"), rng.choice("abc"), rng.uniform(-1, 9)) for _ in range(6)]
+    rows = [f"{u},{v},{cost},{rng.choice(['', 2 / 3, 1])}\n" for u, v, cost in arcs]
+    supply = rng.choice([(1, -1, 0), (1, -1 / 3, -2 / 3)])
+    table = saved(tmp_path / "arcs.csv", "from,to,cost,capacity\n" + "".join(rows))
+    nodes = saved(tmp_path / "nodes.csv", "node,supply\na,{}\nb,{}\nc,{}\n".format(*supply))
+    return "solve", table, "--nodes", nodes
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_proofs_and_plans_in_floats_pass(seed, tmp_path):
+    arguments = computed_network(tmp_path, seed)
+    run = spanflow(*arguments, "--json", "--plan", tmp_path / "plan.csv")
+    verdict = spanflow("check", *arguments, "-", stdin=run.out)
+    assert verdict.code == 0, verdict
+    assert run.code == 1 or spanflow("check", *arguments, tmp_path / "plan.csv").code == 0
+
+
+def test_a_wide_gap_does_not_excuse_a_dear_plan(tmp_path):
+    arcs = saved(tmp_path / "arcs.csv", f"from,to,cost,capacity\na,a,{-1 / 3},1\n")
+    forged = json.loads(spanflow("solve", arcs, "--json").out, parse_float=Decimal)
+    forged |= {"cost": 0, "gap": 5, "plan": {"flow": [0]}}
+    assert spanflow("check", "solve", arcs, "-", stdin=signed(forged)).out.startswith("not optimal")

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from spanflow.cli import console
 from spanflow.cli.codes import Exit
-from spanflow.errors import Error, ProofError, TimeLimit
+from spanflow.errors import Error, TimeLimit
 
 
 def main() -> NoReturn:
@@ -35,8 +35,6 @@ def run(arguments: Sequence[str]) -> int:
         return Exit.CLOSED_PIPE
     except TimeLimit as error:
         return _fail(error, Exit.TIME_LIMIT)
-    except ProofError as error:
-        return _fail(f"internal error: our own answer failed its check: {error}", Exit.BUG)
     except Error as error:
         return _fail(error, Exit.BAD_INPUT)
     except MemoryError:

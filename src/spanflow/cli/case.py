@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from spanflow.cli.progress import Report
-from spanflow.errors import Infeasible, Unbounded
+from spanflow.errors import Infeasible, ProofError, Unbounded
 from spanflow.formats.numbers import exactly
 
 NO_OPTIMUM_WORDS = {"infeasible": "no solution", "unbounded": "unbounded"}
@@ -31,7 +31,10 @@ class Case(NamedTuple):
         except Unbounded as error:
             outcome = Outcome("unbounded", error.witness)
         report("checking the proof")
-        outcome.proof.verify()
+        try:
+            outcome.proof.verify()
+        except ProofError as error:  # a bug, not to be taken for a fault in a plan being checked
+            raise RuntimeError(f"our own answer failed its check: {error}") from error
         return outcome
 
     def value(self, result: Any) -> Any:

@@ -1,23 +1,24 @@
 """`spanflow check`."""
 
-import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import click
 
 from spanflow.cli import console
-from spanflow.cli.case import NO_OPTIMUM_WORDS, Case
+from spanflow.cli.case import NO_OPTIMUM_WORDS, Case, Outcome
 from spanflow.cli.codes import Exit
 from spanflow.cli.commands import SOLVING_COMMANDS, LazyGroup
 from spanflow.cli.options import INPUT, input_paths, time_limit_option
-from spanflow.cli.progress import Report, progress_display
+from spanflow.cli.progress import progress_display
 from spanflow.errors import ProofError
 from spanflow.formats.dimacs.solution import is_dimacs_solution, parse_dimacs_solution
 from spanflow.formats.numbers import exactly, number_text
-from spanflow.formats.solution import checked_solution, is_json
+from spanflow.formats.solution import checked_solution, is_json, written_out
 from spanflow.formats.source import Source, read_source
+from spanflow.formats.tables import OLD_EXCEL_MAGIC, ZIP_MAGIC
 from spanflow.formats.tables.options import TableOptions
 
 _HELP = """Check a solution against its problem.
@@ -51,38 +52,41 @@ def _checking_command(name: str) -> click.Command:
     def check(**values: Any) -> int:
         inputs = input_paths(check, values)
         solution, time_limit = values.pop("solution"), values.pop("time_limit")
-        with progress_display("-" in inputs and console.is_terminal(sys.stdin)) as report:
+        with progress_display(inputs) as report:
             case = click.get_current_context().invoke(reader, **values)
             source = read_source(solution)
             report("checking")
-            if is_json(source):
-                verdict = _judge_proof(case, source, name)
-            else:
-                verdict = _judge_plan(case, source, values, time_limit, report)
+            solve = partial(case.solve, time_limit, report)
+            try:
+                if _is_text(source) and is_json(source):
+                    verdict = _judge_proof(
+                        case, Outcome(*checked_solution(source, name, case.problem)), solve
+                    )
+                else:
+                    verdict = _judge_score(case, _score_of_plan(case, source, values), solve())
+            except ProofError as error:
+                verdict = Verdict(False, f"invalid: {error}")
         console.show(verdict.words)
         return Exit.ANSWERED if verdict.passed else Exit.CHECK_FAILED
 
     return check
 
 
-def _judge_proof(case: Case, source: Source, command: str) -> Verdict:
-    try:
-        status, proof = checked_solution(source, command, case.problem)
-    except ProofError as error:
-        return Verdict(False, f"invalid: {error}")
-    if status == "optimal":
-        return Verdict(True, f"optimal: {number_text(case.value(proof))}")
-    return Verdict(True, f"{NO_OPTIMUM_WORDS[status]}, as proved: {proof}")
+def _is_text(source: Source) -> bool:
+    return not source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC))
 
 
-def _judge_plan(
-    case: Case, source: Source, values: Mapping[str, Any], time_limit: float | None, report: Report
-) -> Verdict:
-    try:
-        score = _score_of_plan(case, source, values)
-    except ProofError as error:
-        return Verdict(False, f"invalid: {error}")
-    status, best = case.solve(time_limit, report)
+def _judge_proof(case: Case, proved: Outcome, solve: Callable[[], Outcome]) -> Verdict:
+    status, proof = proved
+    if status != "optimal":
+        return Verdict(True, f"{NO_OPTIMUM_WORDS[status]}, as proved: {proof}")
+    if not getattr(proof, "exact", True):  # a file could claim a gap that excuses any plan
+        return _judge_score(case, Score(proof.cost, None), solve())
+    return Verdict(True, f"optimal: {number_text(case.value(proof))}")
+
+
+def _judge_score(case: Case, score: Score, solved: Outcome) -> Verdict:
+    status, best = solved.status, written_out(solved.proof)
     if status != "optimal":
         return Verdict(False, f"not optimal: the plan keeps the rules, but {best}")
     if score.routed is not None and score.routed < best.routed:
@@ -96,7 +100,7 @@ def _judge_plan(
 
 def _score_of_plan(case: Case, source: Source, values: Mapping[str, Any]) -> Score:
     """Raises `ProofError` if the plan breaks a rule, or states a value that it does not have."""
-    if case.format == "dimacs" and is_dimacs_solution(source):
+    if case.format == "dimacs" and _is_text(source) and is_dimacs_solution(source):
         plan, stated = parse_dimacs_solution(source, case.problem)
     else:
         options = {name: values[name] for name in TableOptions._fields if name in values}

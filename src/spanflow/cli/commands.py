@@ -48,7 +48,7 @@ click.version_option(__version__, message="%(prog)s %(version)s")(spanflow)
 def dispatch(arguments: Sequence[str]) -> int:
     """Run the command that `arguments` name, with its notes going to standard error."""
     with warnings.catch_warnings():
-        warnings.simplefilter("always", Note)
+        warnings.simplefilter("default", Note)  # each once
         warnings.showwarning = _show_note
         try:
             with spanflow.make_context("spanflow", list(arguments)) as context:

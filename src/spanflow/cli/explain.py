@@ -139,7 +139,8 @@ def _flows(result: FlowResult, case: Case) -> Lines:
         if case.goal == "flow":
             return f"{ends}: {number_text(flow)}{full}"
         each = -cost if case.goal == "gain" else cost
-        amount, price, total = map(number_text, (flow, each, flow * each))
+        spent = float(flow * each) if isinstance(result.cost, float) else flow * each
+        amount, price, total = map(number_text, (flow, each, spent))
         return f"{ends}: {amount}{full} at {price} each, {total} in all"
 
     arcs = f"{len(used):,} of {counted(problem.arc_count, 'arc')}"

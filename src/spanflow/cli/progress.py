@@ -11,11 +11,15 @@ from spanflow.cli import console
 Report = Callable[[str], None]
 
 _PATIENCE_SECONDS = 1.0
+_END_OF_INPUT = "Ctrl-Z, Enter" if sys.platform == "win32" else "Ctrl-D"
 
 
 @contextlib.contextmanager
-def progress_display(user_is_typing: bool) -> Iterator[Report]:
+def progress_display(inputs: list[str]) -> Iterator[Report]:
     """Give a function to call with each new stage. The display leaves no trace when it ends."""
+    user_is_typing = "-" in inputs and console.is_terminal(sys.stdin)
+    if user_is_typing:
+        console.tell(f"note: reading standard input; {_END_OF_INPUT} ends it")
     if user_is_typing or not console.is_terminal(sys.stderr):
         yield lambda stage: None
         return

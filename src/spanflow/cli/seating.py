@@ -10,9 +10,10 @@ from spanflow.cli.solving import solving_command
 from spanflow.formats.contest import Layout, parse_seating
 from spanflow.formats.source import Source, read_source
 from spanflow.formats.tables import is_table
+from spanflow.limits import MAX_SEATS
 from spanflow.models.seating import SeatingProblem
 
-_COUNT = click.IntRange(1)
+_COUNT = click.IntRange(1, MAX_SEATS)
 
 
 @click.command("seating")

@@ -1,6 +1,5 @@
 """What all the solving commands do once their input is read."""
 
-import sys
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -59,7 +58,7 @@ def solving_command(reader: click.Command) -> click.Command:
 def _run(reader: click.Command, values: Mapping[str, Any], request: Request) -> int:
     inputs = input_paths(reader, values)
     _check_request(request, inputs)
-    with progress_display("-" in inputs and console.is_terminal(sys.stdin)) as report:
+    with progress_display(inputs) as report:
         case = click.get_current_context().invoke(reader, **values)
         if request.plan_kind == "sol" and case.format != "dimacs":
             raise click.UsageError("only a DIMACS file has a .sol plan; use .csv or .xlsx")
@@ -139,7 +138,7 @@ def _write_files(case: Case, outcome: Outcome, request: Request) -> None:
 def _add_notes(case: Case, outcome: Outcome, request: Request) -> None:
     if outcome.status == "optimal":
         if gap := getattr(outcome.proof, "gap", 0):
-            note(f"the numbers have too many digits to solve exactly; the error is under {gap:g}")
+            note(f"too many digits to solve exactly: the cost may be off by {float(gap):.2g}")
         return
     if case.format != "contest" and not request.explain:
         note(str(outcome.proof))

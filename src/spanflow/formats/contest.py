@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from spanflow import limits
 from spanflow.errors import InputError
 from spanflow.formats.notes import note
 from spanflow.formats.source import FilePath, Source, read_source
@@ -35,7 +36,7 @@ def parse_seating(source: Source, layout: Layout | None = None) -> tuple[Array, 
     """Each guest's `low` and `high`, as two (n, m) arrays."""
     if layout not in (None, "matrix", "pairs"):
         raise InputError(f"layout must be 'matrix' or 'pairs', not {layout!r}")
-    tokens = read_tokens(source, lambda n, m: 2 * n * m)
+    tokens = read_tokens(source, lambda n, m: 2 * n * m, limits.MAX_SEATS)
     tokens.require_whole()
     layout = layout or _layout_by_shape(tokens) or _layout_by_values(tokens)
     ranges = _ranges(tokens.values, tokens.shape, layout)
@@ -94,7 +95,7 @@ def _bad_range(tokens: Tokens, layout: Layout, table: int, seat: int) -> InputEr
 def parse_chessboard(source: Source) -> ChessboardProblem:
     from spanflow.models.chessboard import ChessboardProblem
 
-    tokens = read_tokens(source, lambda n, m: 2 * (n * m + n + m))
+    tokens = read_tokens(source, lambda n, m: 2 * (n * m + n + m), limits.MAX_CELLS)
     n, m = tokens.shape
     first_bound = 2 + 2 * n * m
     tokens.require_whole(first_bound)

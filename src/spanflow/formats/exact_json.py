@@ -11,6 +11,8 @@ from spanflow.formats.numbers import number_text, parse_number
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import Source
 from spanflow.formats.text import decode
+from spanflow.record import replace
+from spanflow.scaled import Kind, Scaled
 
 _TOO_DEEP = f"brackets are nested past the limit of {limits.MAX_JSON_DEPTH}"
 _PLAIN_TYPES = {int, str, bool, type(None)}
@@ -19,6 +21,8 @@ _plain_text = json.JSONEncoder(separators=(",", ":")).encode
 
 def compact(value: Any) -> str:
     """The one canonical text of `value`: ASCII, sorted keys, plain digits and no spaces."""
+    if isinstance(value, Scaled):
+        value = replace(value, kind=Kind.DECIMAL).values()
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind in "biuM":
             return _plain_text((value.astype(str) if value.dtype.kind == "M" else value).tolist())

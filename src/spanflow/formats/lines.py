@@ -41,14 +41,14 @@ def scan(source: Source, *, whole_lines: bool) -> Iterator[Block]:
     data = ascii_compatible(source)
     if b"\n" not in data:
         data = data.replace(b"\r", b"\n")
-    boundary = re.compile(rb"\n|\Z" if whole_lines else rb"\s|\Z")
+    boundary = re.compile(rb"\n" if whole_lines else rb"\s")
     start, line = 0, 1
     while start < len(data):
         found = boundary.search(data, start + _BLOCK_BYTES)
         end = found.end() if found else len(data)
         text = data[start:end].rstrip(_END_OF_FILE_MARK)
         yield Block(text, line, *_kernel.scan_lines(text))
-        start, line = end, line + text.count(b"\n")
+        start, line = end, line + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 def exact_array(values: Sequence[Any]) -> Array:

@@ -18,6 +18,8 @@ _NUMBER = r"[+-]?(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?"
 
 def parse_number(text: str) -> int | Decimal:
     """The exact value of `text`, as an `int` if it is whole. The error names no place."""
+    if len(text) > 2 * limits.MAX_DIGITS:  # too long whatever it holds, and slow to match
+        raise _too_long(text)
     if text.isascii() and text.isdigit() and len(text) <= limits.MAX_DIGITS:
         return int(text)
     match = re.fullmatch(_NUMBER, text)
@@ -25,8 +27,8 @@ def parse_number(text: str) -> int | Decimal:
         raise InputError(f"{quoted(text)} is not a number")
     whole, fraction, exponent = match.groups("")
     if len(whole) + len(fraction) > limits.MAX_DIGITS:
-        raise InputError(f"{quoted(text)} has more than the limit of {limits.MAX_DIGITS} digits")
-    if len(exponent) > limits.MAX_DIGITS or abs(int(exponent or 0)) > limits.MAX_DIGITS:
+        raise _too_long(text)
+    if abs(int(exponent or 0)) > limits.MAX_DIGITS:
         raise InputError(f"{quoted(text)} has an exponent past the limit of {limits.MAX_DIGITS}")
     if match.lastindex == 1:
         return int(text)
@@ -34,6 +36,10 @@ def parse_number(text: str) -> int | Decimal:
 
     value = Decimal(text)
     return int(value) if value == int(value) else value
+
+
+def _too_long(text: str) -> InputError:
+    return InputError(f"{quoted(text)} has more than the limit of {limits.MAX_DIGITS} digits")
 
 
 def number_text(value: Any) -> str:

@@ -4,8 +4,10 @@ import hashlib
 import re
 from typing import Any, NamedTuple
 
+from spanflow.claims import claimed_numbers
 from spanflow.errors import ProofError
 from spanflow.flow.problem import FlowProblem
+from spanflow.flow.proof import total_cost
 from spanflow.flow.result import FlowResult
 from spanflow.flow.witness import Bottleneck, EndlessRoute
 from spanflow.formats.exact_json import compact, indented, parse_json
@@ -16,6 +18,8 @@ from spanflow.models.chessboard import ChessboardResult, ConflictingLines
 from spanflow.models.rounding import RoundingResult
 from spanflow.models.seating import OverfullTables, SeatingResult
 from spanflow.models.slots import OverfullSlots, SlotsResult
+from spanflow.record import replace
+from spanflow.scaled import Kind, to_number
 
 FORMAT = "spanflow-solution"
 VERSION = 1
@@ -54,11 +58,21 @@ def is_json(source: Source) -> bool:
 def solution_bytes(outcome: Any) -> bytes:
     """A result or a witness as a solution file."""
     command, status = next(key for key, form in _FORMS.items() if isinstance(outcome, form.outcome))
-    document = _document(outcome, command, status)
+    document = _document(written_out(outcome), command, status)
     if status != "optimal":
         document["reason"] = str(outcome)
     document["checksum"] = _checksum(document)
     return (indented(document) + "\n").encode()
+
+
+def written_out(outcome: Any) -> Any:
+    """`outcome`, but with all the digits of a flow that it shows as the nearest floats."""
+    if not isinstance(outcome, FlowResult) or not isinstance(outcome.cost, float):
+        return outcome
+    exact = outcome.exact_flow, outcome.exact_potential
+    flow, potential = (replace(part, kind=Kind.DECIMAL).values() for part in exact)
+    cost = to_number(*total_cost(outcome.problem, outcome.exact_flow), Kind.DECIMAL)
+    return replace(outcome, cost=cost, flow=flow, potential=potential, unrounded=None)
 
 
 def checked_solution(source: Source, command: str, problem: Any) -> tuple[str, Any]:
@@ -88,8 +102,8 @@ def _document(outcome: Any, command: str, status: str) -> dict[str, Any]:
         document["cost"] = outcome.cost
         if isinstance(outcome, FlowResult):
             document["routed"] = outcome.routed
-        if gap := getattr(outcome, "gap", 0):
-            document["gap"] = gap
+        if not getattr(outcome, "exact", True):
+            document["gap"] = outcome.gap
         document["plan"] = {name: getattr(outcome, name) for name in form.plan}
     document |= _names(outcome.problem)
     document["proof"] = {name: getattr(outcome, name) for name in form.proof}
@@ -120,6 +134,8 @@ def _parse_solution(source: Source) -> dict[str, Any]:
 
 def _rebuilt(form: _Form, stored: dict[str, Any], problem: Any) -> Any:
     given = {"problem": problem, "cost": stored.get("cost")}
+    if "gap" in stored:
+        given |= {"exact": False, "gap": claimed_numbers(stored["gap"], "gap", ()).item()}
     for section, names in ("plan", form.plan), ("proof", form.proof):
         members = stored.get(section)
         for name in names:

@@ -37,14 +37,15 @@ def read_source(path: FilePath) -> Source:
 def _read_standard_input(name: str) -> bytes:
     if sys.stdin is None:
         raise OSError("it is closed")
-    return _read_all(sys.stdin.buffer, name)
+    return _read_all(sys.stdin.buffer, name, limits.MAX_INPUT_BYTES)
 
 
 def _read_file(path: FilePath, name: str) -> bytes:
     with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
-        _check_size(size, name)
-        return file.read() if size else _read_all(file, name)  # pipes and devices report no size
+        _check_size(size, name, limits.MAX_INPUT_BYTES)
+        # Pipes and devices report no size.
+        return file.read() if size else _read_all(file, name, limits.MAX_INPUT_BYTES)
 
 
 def _unpack(data: bytes, name: str) -> bytes:
@@ -52,21 +53,22 @@ def _unpack(data: bytes, name: str) -> bytes:
     import zlib
 
     try:
-        return _read_all(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{name}, unpacked,")
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            return _read_all(file, f"{name}, unpacked,", limits.MAX_GZIP_BYTES)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: damaged gzip data ({error})") from None
 
 
-def _read_all(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:
+def _read_all(stream: IO[bytes] | io.BufferedIOBase, name: str, limit: int) -> bytes:
     data = io.BytesIO()
     while block := stream.read(_BLOCK_BYTES):
-        _check_size(data.tell() + len(block), name)
+        _check_size(data.tell() + len(block), name, limit)
         data.write(block)
         if stream.isatty():  # a second read would wait for a second Ctrl-D
             break
     return data.getvalue()
 
 
-def _check_size(size: int, name: str) -> None:
-    if size > limits.MAX_INPUT_BYTES:
-        raise InputError(f"{name} is larger than the limit of {limits.MAX_INPUT_BYTES:,} bytes")
+def _check_size(size: int, name: str, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{name} is larger than the limit of {limit:,} bytes")

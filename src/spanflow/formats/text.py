@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import Any
 
 from spanflow.formats.notes import note
 from spanflow.formats.printable import quoted
@@ -19,9 +20,14 @@ _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "euc_kr", "cp950", "cp1254", "cp1253"),
     *("cp1257", "cp1255", "cp1256", "mac_roman", "cp850", "cp866"),
 ]
-# Slips that charset-normalizer overlooks in a few names: a symbol before a letter (Polish read as
-# cp1252) and a Chinese character before a Korean one (Chinese read as euc_kr).
-_UNLIKELY_PAIR = r"[\xa2-\xa9\xac-\xb3\xb5-\xbe][a-z]|[\u4e00-\u9fff][\uac00-\ud7a3]"
+# Signs of a wrong code page that charset-normalizer overlooks in a few names.
+_UNLIKELY_PAIRS = [
+    r"[\xa2-\xa9\xac-\xb3\xb5-\xbe][a-z]",  # a symbol before a letter
+    r"[a-z][\xc0-\xde]",  # an accented capital inside a word
+    r"[\u4e00-\u9fff][\uac00-\ud7a3]",  # a Chinese character before a Korean one
+    r"[\uff61-\uff9f][\u4e00-\u9fff]|[\uff61-\uff9f]{2}",  # half-width katakana
+]
+_WESTERN_HEAD_START = 0.1  # in chaos, which runs from 0 to 1: its neighbours differ in few letters
 _SAMPLE_BYTES = 4096
 
 
@@ -56,11 +62,13 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return data.startswith(codecs.BOM_UTF8)  # then it is damaged, and no other encoding
-    return True
+    """True too of damaged UTF-8: as a code page, all its sound letters would be garbled."""
+    if data.isascii():
+        return True
+    text = data.decode(errors="ignore")
+    stray_bytes = len(data) - len(text.encode())
+    sound_letters = len(text) - len(text.encode("ascii", errors="ignore"))
+    return not stray_bytes or sound_letters > stray_bytes or data.startswith(codecs.BOM_UTF8)
 
 
 def _decode_as(source: Source, encoding: str) -> str:
@@ -70,11 +78,13 @@ def _decode_as(source: Source, encoding: str) -> str:
         raise source.error(f"there is no text encoding called {quoted(encoding)}") from None
     except UnicodeDecodeError as error:
         line = source.data.count(b"\n", 0, error.start) + 1
-        raise source.error(f"this is not {encoding} text ({error.reason})", line) from None
+        cause = f"this is not {encoding} text ({error.reason}); mend it, or see --encoding"
+        raise source.error(cause, line) from None
     except ValueError as error:
         raise source.error(f"this is not {encoding} text ({error})") from None
     if "\0" in text:
-        raise source.error("this is binary data, not text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise source.error("this holds a zero byte, so it is binary data or damaged text", line)
     return text.lstrip("\ufeff")
 
 
@@ -89,12 +99,14 @@ def _guess_code_page(source: Source) -> str:
     matches = list(from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1.0))
     if not matches:
         raise source.error("cannot tell how this text is encoded; name it with --encoding")
-    ranked = [
-        (len(re.findall(_UNLIKELY_PAIR, str(match))), match.chaos, _CODE_PAGES.index(page), page)
-        for match in matches
-        for page in match.could_be_from_charset
-    ]
-    page = min(ranked)[-1]
+    page = min(_rank(page, m) for m in matches for page in m.could_be_from_charset)[-1]
     example = quoted(words[0].decode(page, errors="replace"))
     note(f"{source.name} is not UTF-8; read as {page}, giving {example} (--encoding names another)")
     return page
+
+
+def _rank(page: str, match: Any) -> tuple[int, float, int, str]:
+    """Least for the likeliest page."""
+    slips = len(re.findall("|".join(_UNLIKELY_PAIRS), str(match)))
+    chaos = match.chaos - (_WESTERN_HEAD_START if page == "cp1252" else 0)
+    return slips, chaos, _CODE_PAGES.index(page), page

@@ -1,11 +1,10 @@
 """Contest text as one run of numbers, each of which knows its line."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from spanflow import limits
 from spanflow.errors import InputError
 from spanflow.formats.lines import Block, exact_array, scan
 from spanflow.formats.numbers import parse_number
@@ -39,7 +38,7 @@ class Tokens(NamedTuple):
                     raise self.error(f"{value} is not a whole number", index)
 
 
-def read_tokens(source: Source, size_of_body: Callable[[int, int], int]) -> Tokens:
+def read_tokens(source: Source, size_of_body: Callable[[int, int], int], most_cells: int) -> Tokens:
     """The header `n m`, and exactly `size_of_body(n, m)` numbers after it."""
     parts: list[tuple[Array, Array, Array]] = []
     found, wanted = 0, None
@@ -49,7 +48,7 @@ def read_tokens(source: Source, size_of_body: Callable[[int, int], int]) -> Toke
         parts.append((values, block.first_line + filled, found + np.cumsum(count[filled])))
         found += len(values)
         if wanted is None and found >= 2:
-            wanted = 2 + size_of_body(*_checked_shape(_joined(source, parts)))
+            wanted = 2 + size_of_body(*_checked_shape(_joined(source, parts), most_cells))
         if wanted is not None and found > wanted:
             break
     if wanted is None:
@@ -80,12 +79,12 @@ def _numbers_of(block: Block, source: Source) -> tuple[Array, Array]:
     return exact_array(values), np.array(count, np.int32)
 
 
-def _checked_shape(tokens: Tokens) -> tuple[int, int]:
+def _checked_shape(tokens: Tokens, most_cells: int) -> tuple[int, int]:
     n, m = tokens.values[:2].tolist()
     if not all(isinstance(size, int) and size >= 1 for size in (n, m)):
         raise tokens.error(f"the header '{n} {m}' should be two whole numbers, 1 or more", 1)
-    if n * m > limits.MAX_CELLS:
-        cause = f"the header '{n} {m}' is past the limit of {limits.MAX_CELLS:,} seats or cells"
+    if n * m > most_cells:
+        cause = f"the header '{n} {m}' is past the limit of {most_cells:,} for n times m"
         raise tokens.error(cause, 1)
     return n, m
 
@@ -98,13 +97,13 @@ def _miscounted(tokens: Tokens, wanted: int) -> InputError:
         cause, index = f"the input ends after {found - 2:,} of {needs}", found - 1
     else:
         cause, index = f"extra numbers follow {needs}", wanted
-    return tokens.error(cause + _odd_line(tokens, usual={m, 2}), index)
+    return tokens.error(cause + _odd_line(tokens, m), index)
 
 
-def _odd_line(tokens: Tokens, usual: Collection[int]) -> str:
+def _odd_line(tokens: Tokens, m: int) -> str:
     """A hint at where a number was lost or added, if most lines have a usual length."""
     lengths = tokens.line_lengths()
-    odd = np.flatnonzero(~np.isin(lengths, list(usual)))
+    odd = np.flatnonzero((lengths != m) & (lengths != 2))
     if not 0 < 2 * len(odd) < len(lengths):
         return ""
     return f" (line {np.unique(tokens.lines)[odd[0]]} has {lengths[odd[0]]}, unlike the others)"

@@ -12,9 +12,8 @@ from spanflow.formats.numbers import number_text
 from spanflow.formats.output import write_whole
 from spanflow.formats.source import FilePath
 from spanflow.integers import Array
+from spanflow.rowtext import formatted_rows
 from spanflow.scaled import Scaled
-
-_BLOCK_LINES = 1 << 14
 
 
 def write_dimacs(problem: FlowData, path: FilePath) -> None:
@@ -60,7 +59,7 @@ def _maximum_flow_lines(problem: FlowData) -> Iterator[bytes]:
     yield f"p max {problem.node_count} {problem.arc_count}\n".encode()
     for letter, bound in ("s", numbers.max_supply), ("t", numbers.min_supply):
         ends = np.flatnonzero(bound.is_unlimited)
-        yield from _lines("n", ends + 1, np.full(len(ends), letter))
+        yield from _lines("n", ends + 1, np.full(len(ends), letter, object))
     yield from _lines("a", problem.tail + 1, problem.head + 1, _column(numbers.capacity, "-1"))
 
 
@@ -100,10 +99,7 @@ def _decimal_text(value: Any) -> str:
 
 
 def _lines(letter: str, *columns: Array) -> Iterator[bytes]:
-    form = letter + " %s" * len(columns) + "\n"
-    for start in range(0, len(columns[0]), _BLOCK_LINES):
-        block = (column[start : start + _BLOCK_LINES].tolist() for column in columns)
-        yield "".join(map(form.__mod__, zip(*block, strict=True))).encode()
+    return map(str.encode, formatted_rows(letter + " %s" * len(columns), np.stack(columns, 1)))
 
 
 def _packed_for(path: FilePath, blocks: Iterator[bytes]) -> Iterator[bytes]:
