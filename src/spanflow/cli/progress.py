@@ -47,6 +47,11 @@ class _Display:
         self._stage = stage
 
     def open(self) -> None:
+        import signal
+
+        if sys.platform != "win32":  # taken by this thread, Ctrl-C would not wake the main one
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+
         from rich.console import Console
         from rich.live import Live
         from rich.spinner import Spinner

@@ -1,0 +1,88 @@
+"""Judging a solution file: a proof, or somebody's own plan."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from spanflow.cli.case import NO_OPTIMUM_WORDS, Case, Outcome
+from spanflow.errors import ProofError
+from spanflow.formats.dimacs.solution import is_dimacs_solution, parse_dimacs_solution
+from spanflow.formats.numbers import exactly, number_text
+from spanflow.formats.solution import checked_solution, is_json, written_out
+from spanflow.formats.source import Source
+from spanflow.formats.tables import OLD_EXCEL_MAGIC, ZIP_MAGIC
+from spanflow.formats.tables.options import TableOptions
+
+
+class Verdict(NamedTuple):
+    passed: bool
+    words: str
+
+
+class _Score(NamedTuple):
+    """What a plan achieves, under the names that a result has."""
+
+    cost: Any
+    routed: Any
+
+
+def judge(
+    case: Case, command: str, source: Source, options: TableOptions, solve: Callable[[], Outcome]
+) -> Verdict:
+    """The verdict on `source`. `solve` is called only if that takes the optimum."""
+    try:
+        if _is_text(source) and is_json(source):
+            proved = Outcome(*checked_solution(source, command, case.problem))
+            return _judge_proof(case, proved, solve)
+        return _judge_score(case, _score_of_plan(case, source, options), solve())
+    except ProofError as error:
+        return Verdict(False, f"invalid: {error}")
+
+
+def _is_text(source: Source) -> bool:
+    return not source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC))
+
+
+def _judge_proof(case: Case, proved: Outcome, solve: Callable[[], Outcome]) -> Verdict:
+    status, proof = proved
+    if status != "optimal":
+        return Verdict(True, f"{NO_OPTIMUM_WORDS[status]}, as proved: {proof}")
+    if not getattr(proof, "exact", True):  # a file could claim a gap that excuses any plan
+        return _judge_score(case, _Score(proof.cost, None), solve())
+    return Verdict(True, f"optimal: {number_text(case.value(proof))}")
+
+
+def _judge_score(case: Case, score: _Score, solved: Outcome) -> Verdict:
+    status, best = solved.status, written_out(solved.proof)
+    if status != "optimal":
+        return Verdict(False, f"not optimal: the plan keeps the rules, but {best}")
+    if score.routed is not None and score.routed < best.routed:
+        return _short_of("routes", score.routed, best.routed)
+    if exactly(score.cost) - exactly(best.cost) > getattr(best, "gap", 0):
+        verb = "scores" if case.goal == "gain" else "costs"
+        return _short_of(verb, case.value(score), case.value(best))
+    return Verdict(True, f"optimal: {number_text(case.value(score))}")
+
+
+def _score_of_plan(case: Case, source: Source, options: TableOptions) -> _Score:
+    """Raises `ProofError` if the plan breaks a rule, or states a value that it does not have."""
+    if case.format == "dimacs" and _is_text(source) and is_dimacs_solution(source):
+        plan, stated = parse_dimacs_solution(source, case.problem)
+    else:
+        plan, stated = case.sheet().read_plan(source, options), None
+    cost = case.problem.cost_of(*plan) if isinstance(plan, tuple) else case.problem.cost_of(plan)
+    maximizes_flow = getattr(case.problem, "max_flow", False)
+    score = _Score(cost, case.problem.routed_by(plan) if maximizes_flow else None)
+    if stated is not None and stated != (value := case.value(score)):
+        said, true = number_text(stated), number_text(value)
+        raise ProofError(f"the 's' line says {said}, but the flows come to {true}")
+    return score
+
+
+def _short_of(verb: str, value: Any, best: Any) -> Verdict:
+    excess = exactly(value) - exactly(best)
+    distance = f"{number_text(abs(excess))} {'more' if excess > 0 else 'less'}"
+    return Verdict(
+        False,
+        f"not optimal: the plan keeps the rules and {verb} {number_text(value)}, "
+        f"which is {distance} than the best, {number_text(best)}",
+    )
