@@ -68,6 +68,15 @@ def test_figures_of_very_different_size(odd):
     assert result.gap < 1e-20
 
 
+def test_a_large_table_of_computed_floats_has_a_proved_gap():
+    thirds = np.random.default_rng(3).integers(0, 300, (120, 90))
+    result = sf.round_table(thirds / 3)
+    result.verify()
+    assert not result.exact
+    assert 0 < result.gap < 1e-5
+    assert result.cost == pytest.approx(sf.round_table(thirds, 3).cost / 3)
+
+
 def test_a_list_and_an_empty_table():
     result = sf.round_table([33.4, 33.3, 33.3])
     result.verify()

@@ -58,7 +58,6 @@ CASES = {
     "over 0 cells": lambda: sf.RoundingProblem(np.zeros((0, 2))),
     "share of the base": lambda: sf.RoundingProblem(np.full((30, 2), 1 / 3)),
     "2/2": network,
-    "hub sends 4": lambda: with_range_arc(4),
     "≤ 3": lambda: with_range_arc(3),
     "≤ 2": lambda: network(supply=[9, 0, -9]),
     "do not balance": lambda: network(supply=[1, 0, 0]),
@@ -95,6 +94,11 @@ def test_an_arrow_for_each_move_on_the_axes_that_are_given():
     ax = Figure().subplots(1, 2)[1]
     assert sf.solve_seating(SWAP, SWAP).plot(ax) is ax
     assert sum(isinstance(patch, FancyArrowPatch) for patch in ax.patches) == 2
+
+
+def test_a_network_is_drawn_with_its_own_nodes_only():
+    ax = with_range_arc(4).solve().plot(Figure().subplots())
+    assert sum(isinstance(patch, FancyArrowPatch) for patch in ax.patches) == 4
 
 
 def test_the_bars_are_the_loads_before_and_after():

@@ -65,16 +65,17 @@ def divide(numbers: Scaled, size: int, scale: int) -> tuple[Array, Array]:
     return steps, np.asarray(integers.multiply(steps, step) != units)
 
 
-def grid_for(costs: Sequence[Scaled], nodes: int) -> Grid:
-    """The exact grid, unless the costs are floats too long for a search over `nodes` nodes."""
+def grid_for(costs: Sequence[Scaled], nodes: int, quickly: bool = False) -> Grid:
+    """The exact grid, unless the costs are floats too long for a search over `nodes` nodes, or
+    for one that runs `quickly`, in 64 bits."""
     kind = max(part.kind for part in costs)
     if kind == Kind.FLOAT and (quick := _quick_grid(costs)):
         return quick
     scale = common_scale(*costs)
     units = tuple(part.units_at(scale) for part in costs)
     if kind == Kind.FLOAT:
-        excess = max(map(integers.magnitude, units)) // engine.cost_limit(nodes, True)
-        if excess:
+        limit = 10 ** (_QUICK_DIGITS - 2) if quickly else engine.cost_limit(nodes, True)
+        if excess := max(map(integers.magnitude, units)) // limit:
             size = 10 ** len(str(excess))
             return Grid(tuple(_toward_zero(part, size) for part in units), scale, kind, size, False)
     return Grid(units, scale, kind)

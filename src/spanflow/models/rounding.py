@@ -11,15 +11,17 @@ from spanflow import integers
 from spanflow.claims import check_cost, claimed_numbers
 from spanflow.errors import InputError, ProofError
 from spanflow.extras import Drawable
-from spanflow.flow import engine
 from spanflow.inputs import read_numbers
 from spanflow.integers import Array, first_true
+from spanflow.models import search
 from spanflow.models.figures import Figures, read_figures
 from spanflow.models.grid import WHOLE, Grid, divide, grid_for
 from spanflow.models.lines import check_line_prices
 from spanflow.record import Record
 from spanflow.scaled import Kind, Number, Scaled, to_number
 from spanflow.watch import ProgressCallback, Watch
+
+_MOST_EXACT_FLOATS = 10_000  # computed floats take 128 bits, which is slow on a large table
 
 
 class _Choice(NamedTuple):
@@ -141,7 +143,10 @@ class RoundingProblem(Figures):
         (cells, base), (down, up) = self._units, self._choices[0]
         rest = integers.subtract(cells.units, integers.multiply(down, base))
         extra = np.where(down == up, 0, integers.subtract(base, integers.multiply(rest, 2)))
-        return grid_for([Scaled(extra, cells.scale, cells.kind)], sum(cells.shape) + 2)
+        quickly = self.cells.noise > 0 and extra.size > _MOST_EXACT_FLOATS
+        return grid_for(
+            [Scaled(extra, cells.scale, cells.kind)], (sum(extra.shape) + 4) ** 2, quickly
+        )
 
 
 def _sums(cells: Array) -> list[Array]:
@@ -153,26 +158,30 @@ def _sums(cells: Array) -> list[Array]:
 def _cheapest_rounding(choices: list[_Choice], extra: Array, watch: Watch) -> list[Array]:
     """The steps, and the prices of the rows, the columns and the total.
 
-    With every figure rounded down, a unit of flow rounds one up. It circulates from a source to a
-    row, through a cell to its column, on to a sink, and back through the grand total.
+    This is a chessboard on which a black piece rounds a cell up. In one more column and row, a
+    piece rounds a total down, and in their corner the grand total up, so every line's sum is fixed.
     """
-    (down, up), totals = choices[0], choices[1:]
-    n, m = down.shape
-    source, sink = n + m, n + m + 1
-    row, column = np.nonzero(down != up)
-    tail = np.concatenate([row, np.full(n, source), n + np.arange(m), [sink]])
-    head = np.concatenate([n + column, np.arange(n), np.full(m, sink), [source]])
-    cost = np.concatenate([extra[row, column], np.zeros(n + m + 1, np.int64)])
-    room = [integers.subtract(total.up, total.down) for total in totals]
-    by_row, by_column, in_all = map(integers.subtract, (t.down for t in totals), _sums(down)[1:])
-    supply = np.concatenate([by_row, -by_column, in_all - by_row.sum(), by_column.sum() - in_all])
-    capacity = np.concatenate([np.ones(len(row), np.int64), *room])
-    found = engine.solve(tail, head, cost, capacity, supply, watch)
-    assert isinstance(found, engine.Optimum), "the unrounded table is a fractional solution"
-    steps = down.astype(np.result_type(down, up))
-    steps[row, column] += found.flow[: len(row)]
-    price = integers.subtract(found.potential[tail[len(row) :]], found.potential[head[len(row) :]])
-    return [steps, *np.split(price, [n, n + m])]
+    down, (n, m) = choices[0].down, extra.shape
+    by_row, by_column, in_all = map(integers.subtract, (t.up for t in choices[1:]), _sums(down)[1:])
+    free = [np.asarray(choice.down != choice.up) for choice in choices]
+    least = in_all - free[3]
+    rows = np.append(by_row, by_column.sum() - least)
+    columns = np.append(by_column, by_row.sum() - least)
+    # Dearer than any cycle of changes, so a piece at this score is never placed.
+    never = (integers.magnitude(extra) + 1) * (2 * min(n, m) + 2)
+    black = integers.wide_enough(np.zeros((n + 1, m + 1), np.int64), never)
+    black[:n, :m] = extra
+    black[~np.block([[free[0], free[1][:, None]], [free[2], free[3]]])] = never
+    bounds = (np.stack([line, line], axis=1) for line in (rows, columns))
+    found = search.cheapest_board(black, np.full_like(black, never), *bounds, watch)
+    assert isinstance(found, search.Placed), "the unrounded table is a fractional solution"
+    row_price, column_price = found.row_price, found.column_price
+    return [
+        integers.add(down, found.board[:n, :m]),
+        integers.add(row_price[:n], column_price[m:]),
+        integers.add(column_price[:m], row_price[n:]),
+        integers.subtract(0, integers.add(row_price[n:], column_price[m:])),
+    ]
 
 
 class RoundingResult(Record, Drawable):

@@ -149,7 +149,8 @@ def _check_spare_slots_are_free(
 
 def _check_nobody_envies(problem: SlotsProblem, slot: Array, slots: Array, price: Array) -> None:
     # Of the slots without a price, the nearest to a start is that start or beside a priced slot.
-    rivals = slots if problem.slots is not None else _merged(slots - 1, slots, slots + 1, slot)
+    priced = slots[price != 0]
+    rivals = slots if problem.slots is not None else _merged(priced - 1, priced, priced + 1, slot)
     line, start, low, high = problem._on_line(rivals, Watch())
     closed = integers.magnitude(price) + 2 * integers.magnitude(line) + 1  # dearer than any offer
     price = integers.wide_enough(look_up(slots, price, line), 3 * closed)

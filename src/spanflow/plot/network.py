@@ -79,7 +79,7 @@ def draw_cut(witness: Bottleneck, ax: Axes) -> None:
     problem = witness.problem
     inside = np.isin(np.arange(problem.node_count), witness.node_ids)
     arcs = [ArcLook()] * problem.arc_count
-    for arc in witness._balance.arcs:
+    for arc in witness.arc_ids:
         is_along = inside[problem.tail[arc]] == witness.sends
         sign, bound = ("≤", problem.capacity) if is_along else ("≥", problem.lower)
         arcs[arc] = ArcLook(style.RED, 2.2, f"{sign} {figure(bound.item(arc))}")
@@ -89,7 +89,7 @@ def draw_cut(witness: Bottleneck, ax: Axes) -> None:
 
 def draw_shortfall(witness: Bottleneck, ax: Axes) -> None:
     """What must cross the cut against what can, and the widest of the arcs that cross it."""
-    problem, arcs = witness.problem, witness._balance.arcs
+    problem, arcs = witness.problem, witness.arc_ids
     arcs = arcs[np.isin(problem.tail[arcs], witness.node_ids) == witness.sends]
     arcs = arcs[np.argsort(-problem.capacity[arcs], kind="stable")[: _MOST_BARS - 2]]
     amounts = np.array([witness.needed, witness.possible, *problem.capacity[arcs].tolist()], object)
