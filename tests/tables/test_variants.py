@@ -128,6 +128,7 @@ def test_the_examples_need_no_assumption(arguments):
         "2 4\n0 1 1 0\n",
         "2\t4\n-1\tx\n",
         "2,4\n",
+        "2 4\nfoo\tbar",
         "c a, b\np min 2 1\n",
         "# a, b\np max 2 1",
         "hello",

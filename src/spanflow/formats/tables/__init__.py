@@ -19,9 +19,10 @@ def is_table(source: Source) -> bool:
     if source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC)):
         return True
     sample = source.data[:_SAMPLE_BYTES].translate(None, _MARKS_AND_PADDING).strip()
-    if b"".join(sample.split()).isdigit():
-        return False
     lines = sample.splitlines()
+    sizes = lines[0].split() if lines else []
+    if len(sizes) > 1 and all(map(bytes.isdigit, sizes)):
+        return False
     if any(line.split()[:2] in ([b"p", b"min"], [b"p", b"max"], [b"p", b"asn"]) for line in lines):
         return False
     if source.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".xlsx")):

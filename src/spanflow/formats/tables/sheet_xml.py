@@ -16,11 +16,11 @@ from spanflow import limits
 from spanflow.errors import InputError
 
 _OPEN = rb"<(?:[\w.-]+:)?"
-_CLOSE = rb"</(?:[\w.-]+:)?"
 _IS = rb"""\s*=\s*["']"""
 _REFERENCE = rb"r" + _IS + rb"([A-Za-z]*)([0-9]+)"
 _FILLED_CELL = re.compile(_OPEN + rb"c\s(?:[^<>]*\s)??" + _REFERENCE + rb"[^<>]*>(?<!/>)")
 _CELL = re.compile(_OPEN + rb"c[\s/>]")
+# Any cell that does not give its address first, and once, as spreadsheet programs all do.
 _UNPLACED_CELL = re.compile(_OPEN + rb'c(?=[\s/>])(?! r="[A-Z]+[0-9]+"[^r<>]*(?:r"|>))')
 _ROW = re.compile(_OPEN + rb"row[\s/>]")
 _WHOLE_CELL = re.compile(_OPEN + rb"c\s([^<>]*)>(?<!/>)((?:[^<]*<(?!/?(?:\w+:)?c[\s>])){1,9}[^<]*)")
