@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from spanflow import floats, integers
+from spanflow.arrays import PLAIN_INTS, as_array
 from spanflow.errors import InputError
 from spanflow.integers import Array, first_true
 from spanflow.limits import MAX_DIGITS
@@ -14,8 +15,9 @@ from spanflow.record import replace
 from spanflow.scaled import Kind, Scaled
 from spanflow.wording import place, quoted
 
+__all__ = ["as_array", "read_integers", "read_number", "read_numbers", "read_ranges"]
+
 _TOO_LONG = 10**MAX_DIGITS
-_PLAIN_INTS = {int, bool, np.int64, np.int32}
 
 
 def read_numbers(values: Any, name: str, no_limit: int = 0) -> Scaled:
@@ -84,53 +86,6 @@ def read_integers(values: Any, name: str) -> Array:
     return whole
 
 
-def as_array(values: Any, name: str) -> Array:
-    """`values` as a rectangular array in which no digit is lost; not always a copy."""
-    if type(values) in (np.ndarray, int):
-        return np.asarray(values)
-    if "numpy.ma" in sys.modules and np.ma.is_masked(values):
-        hidden = place(name, np.shape(values), first_true(np.ma.getmaskarray(values)))
-        raise InputError(f"{hidden} is masked: fill it in, or leave it out")
-    values = _without_frame(values)
-    try:
-        array = np.asarray(values)
-    except (ValueError, TypeError):
-        raise InputError(f"{name} is not a rectangular array: its rows differ in length") from None
-    if isinstance(values, list | tuple) and array.dtype.kind in "fUSc":
-        objects = np.array(values, object)
-        if array.dtype.kind != "f" or (array.itemsize == 8 and not _survived(objects, array)):
-            return objects
-    return array
-
-
-def _survived(objects: Array, array: Array) -> bool:
-    """Whether NumPy's float64 array prints as the entries that it was made from."""
-    types = set(map(type, objects.flat))
-    if types <= {float, np.float64}:
-        return True
-    has_large = np.any(np.isfinite(array) & (np.abs(array) >= floats.WHOLE_END))
-    return types <= {float, np.float64, *_PLAIN_INTS} and not has_large
-
-
-def _without_frame(values: Any) -> Any:
-    """pandas and Polars turn nulls into NaN, and the integers beside them into floats."""
-    library = type(values).__module__.partition(".")[0]
-    if library == "pandas" and hasattr(values, "to_numpy"):
-        types = set(values.dtypes) if values.ndim == 2 else {values.dtype}
-        if not all(isinstance(dtype, np.dtype) for dtype in types):
-            has_nulls = np.any(np.asarray(values.isna()))
-            if has_nulls or len(types) > 1:
-                return values.to_numpy(object, na_value=None)
-            return values.to_numpy(getattr(types.pop(), "numpy_dtype", object))
-        return values.to_numpy(object if len(types) > 1 else None)
-    if library == "polars" and hasattr(values, "rows"):
-        return values.rows()
-    if library == "polars" and hasattr(values, "null_count"):
-        is_plain = not values.null_count() and str(values.dtype) not in ("Int128", "UInt128")
-        return values.to_numpy() if is_plain else values.to_list()
-    return values
-
-
 def _read_floats(array: Array, name: str, no_limit: int) -> Scaled:
     unlimited = None
     if not np.isfinite(array).all():
@@ -154,7 +109,7 @@ def _read_objects(array: Array, name: str, no_limit: int) -> Scaled:
         if any(marks):
             unlimited = np.array(marks).reshape(array.shape)
             items = [0 if mark else x for x, mark in zip(items, marks, strict=True)]
-    if set(map(type, items)) <= _PLAIN_INTS:
+    if set(map(type, items)) <= PLAIN_INTS:
         units = integers.narrowed(list(map(int, items))).reshape(array.shape)
         if integers.magnitude(units) < _TOO_LONG:
             return Scaled(units, unlimited=unlimited)
@@ -184,6 +139,8 @@ def _read_mixture(items: list[Any], array: Array, name: str, no_limit: int) -> S
 
 def _ratio(item: Any) -> tuple[Kind, tuple[int, int]]:
     """Raises ValueError for what is not a finite number, and OverflowError for a long one."""
+    if type(item) is np.ndarray and not item.shape:
+        item = item[()]
     if isinstance(item, np.timedelta64):  # NumPy counts it among the integers
         raise ValueError
     if isinstance(item, int | np.integer | np.bool_):

@@ -37,7 +37,11 @@ def check_limit(count: int, limit: int, what: str) -> None:
         raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
 
 
-# Seats of a hall, taken or not. Each has a price, so a stray table number must not make them all.
+# Seats of a hall, taken or not. The search holds a few hundred bytes for each.
 MAX_SEATS = 20_000_000
 # The size of a slot's number: the distance between any two then fits in 64 bits.
 MAX_SLOT = 10**18
+# Seats with no guest: more means a stray table or seat number.
+MAX_EMPTY_SEATS = 5_000_000
+# A float cost in a model: its totals and prices must still be floats.
+MAX_FLOAT_COST = 10**290

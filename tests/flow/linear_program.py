@@ -39,6 +39,7 @@ def highs(tail, head, cost, supply, capacity, lower, max_flow=False):
     np.add.at(matrix, (head, np.arange(arcs)), -1)
     bounds = np.vstack([np.stack([lower, capacity], axis=1).astype(float), supply])
     rows = {"A_eq": matrix, "b_eq": np.zeros(nodes), "bounds": bounds}
+    rows["options"] = {"presolve": False}  # that of older releases aborts on some of these
     if linprog(np.zeros(arcs + nodes), **rows).status == 2:
         return "infeasible", None, None
     routed = None

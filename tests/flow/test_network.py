@@ -115,6 +115,8 @@ def test_changing_and_solving_again():
         (lambda net: net.add_convex_arc("new", "x", [0, None, 1], [1, 2]), "first and the last"),
         (lambda net: net.add_convex_arc("new", "x", [0, 1], [1, 2]), "one more breakpoint"),
         (lambda net: net.add_matrix(np.ones((2, 2)), rows=["new"]), "rows has 1 labels"),
+        (lambda net: net.add_nodes(["new", "x", "y"], (0, 1)), "one range"),
+        (lambda net: net.update_arcs([True, False, True], cost=0), "not a mask"),
         (lambda net: net.update_arcs([0, 3], cost=0), "no arc 3"),
     ],
 )
@@ -269,6 +271,14 @@ def test_an_oblong_matrix_joins_two_sets_of_nodes():
     net.add_matrix([[4, 1, 3], [2, 0, 5]], capacity=1)
     net.add_nodes(range(5), [1, 1, -1, -1, -1])
     assert net.solve(max_flow=True).cost == 3
+
+
+def test_a_frame_names_its_nodes():
+    net = sf.Network()
+    net.add_matrix(pd.DataFrame([[4, 1]], index=["a"], columns=["x", "y"]))
+    net.add_node("a", 3)
+    net.add_nodes(["x", "y"], [(-2, 0)])
+    assert net.solve().supply == {"a": 3, "x": -1, "y": -2}
 
 
 def test_an_empty_network():

@@ -68,6 +68,7 @@ def test_no_digit_is_lost(values, expected, kind):
         ([1, 2j], r"x\[1\] is 2j"),
         ([Decimal("sNaN")], "sNaN"),
         (np.array([1], "m8[D]"), r"x\[0\]"),
+        ([1, np.timedelta64(1, "D")], r"x\["),
         ({1: 2}, "x is {1: 2}"),
         ([[1, 2], [3]], "rows differ in length"),
         (np.ma.array([1, 2], mask=[0, 1]), r"x\[1\] is masked"),

@@ -138,3 +138,24 @@ def test_no_node_of_a_bottleneck_can_be_left_out():
             witness = error.witness
             for i in range(len(witness.node_ids)):
                 assert not replace(witness, node_ids=np.delete(witness.node_ids, i)).holds, seed
+
+
+@pytest.mark.parametrize(
+    ("bounds", "words"),
+    [
+        (
+            {"lower": 3, "supply": [1, -1]},
+            "node 0 must receive 3 (bounds on arcs force 3 out), but at most 1 can reach it, "
+            "counting its own supply of 1: see arc 0 -> 1",
+        ),
+        (
+            {"lower": -5, "capacity": -2},
+            "node 1 must receive 2 (bounds on arcs force 2 out), but at most 0 can reach it: "
+            "see arc 0 -> 1",
+        ),
+    ],
+)
+def test_bounds_that_force_flow_are_put_in_words(bounds, words):
+    with pytest.raises(sf.Infeasible) as caught:
+        sf.min_cost_flow(0, 1, 1, **bounds)
+    assert str(caught.value) == words

@@ -1,14 +1,14 @@
 """A NetworkX graph as arrays, and a flow as NetworkX's dictionaries."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from spanflow.errors import InputError
-from spanflow.inputs import read_numbers
+from spanflow.inputs import read_integers, read_numbers
 from spanflow.integers import Array
 from spanflow.scaled import Scaled
 from spanflow.wording import quoted
@@ -17,35 +17,43 @@ from spanflow.wording import quoted
 class GraphArrays:
     """Edges are in the graph's own order. An undirected edge is an arc each way."""
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Any, capacity: Hashable, weight: Hashable) -> None:
         self._graph = graph
         self._rows = dict(graph.adjacency())
         self.ids = {node: i for i, node in enumerate(self._rows)}
         rows = self._rows.values()
         self.tail = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
-        heads = map(self.ids.__getitem__, chain.from_iterable(rows))
-        self.head = np.fromiter(heads, np.int32, len(self.tail))
-        self._data = [data for row in rows for data in row.values()]
+        self.head = read_integers(
+            list(map(self.ids.__getitem__, chain.from_iterable(rows))), "head"
+        )
+        groups: Iterable[Any] = rows
         if graph.is_multigraph():
-            keys = np.fromiter(map(len, self._data), np.int64, len(self._data))
+            groups = [parallel for row in rows for parallel in row.values()]
+            keys = list(map(len, groups))
             self.tail, self.head = np.repeat(self.tail, keys), np.repeat(self.head, keys)
-            self._data = [data for parallel in self._data for data in parallel.values()]
+        # Reaching each edge's dictionary in memory is the main cost, so it is done only once.
+        capacities, weights = [], []
+        for group in groups:
+            for data in group.values():
+                capacities.append(data.get(capacity, math.inf))
+                weights.append(data.get(weight, 0))
+        self._capacities, self._weights = capacities, weights
 
     def demands(self, attribute: Hashable, skip: tuple[Hashable, ...] = ()) -> Scaled:
         given = dict(self._graph.nodes(data=True))
         values = [0 if node in skip else given[node].get(attribute, 0) for node in self.ids]
         return _read(values, "demand", 0, lambda i: f"node {quoted(list(self.ids)[i])}")
 
-    def capacities(self, attribute: Hashable) -> Scaled:
-        values = [data.get(attribute, math.inf) for data in self._data]
+    def capacities(self) -> Scaled:
+        values = self._capacities
         try:
             return read_numbers(values, "capacity", +1)
         except InputError:  # NetworkX takes -inf as it takes any other negative capacity
             values = [-1 if isinstance(v, float) and v == -math.inf else v for v in values]
             return _read(values, "capacity", +1, self.edge_name)
 
-    def weights(self, attribute: Hashable, capacities: Scaled) -> Scaled:
-        values = [data.get(attribute, 0) for data in self._data]
+    def weights(self, capacities: Scaled) -> Scaled:
+        values = self._weights
         try:
             return _read(values, "weight", 0, self.edge_name)
         except InputError:  # NetworkX does not look at the weight of a closed edge
@@ -57,13 +65,19 @@ class GraphArrays:
         return f"edge {quoted(list(self._edges())[arc])}"
 
     def flow_dict(self, flow: Array) -> dict[Hashable, Any]:
-        amounts = iter(flow.tolist())
-        if not self._graph.is_multigraph():
-            return {u: dict(zip(row, amounts, strict=False)) for u, row in self._rows.items()}
-        return {
-            u: {v: dict(zip(keys, amounts, strict=False)) for v, keys in row.items()}
-            for u, row in self._rows.items()
-        }
+        if self._graph.is_multigraph():
+            amounts = iter(flow.tolist())
+            return {
+                u: {v: dict(zip(keys, amounts, strict=False)) for v, keys in row.items()}
+                for u, row in self._rows.items()
+            }
+        # Most edges carry nothing, and copying a row's keys is much faster than filling them in.
+        nodes, rows = list(self.ids), [dict.fromkeys(row, 0) for row in self._rows.values()]
+        used = np.flatnonzero(flow)
+        columns = (part[used].tolist() for part in (self.tail, self.head, flow))
+        for tail, head, amount in zip(*columns, strict=True):
+            rows[tail][nodes[head]] = amount
+        return dict(zip(nodes, rows, strict=True))
 
     def _edges(self) -> Iterator[tuple[Hashable, ...]]:
         for u, row in self._rows.items():

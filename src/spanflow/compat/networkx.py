@@ -67,8 +67,8 @@ def max_flow_min_cost(
     if s == t:
         raise _nx.NetworkXError("source and sink are the same node")
     with _their_exceptions():
-        arrays = GraphArrays(G)
-        capacities = arrays.capacities(capacity)
+        arrays = GraphArrays(G, capacity, weight)
+        capacities = arrays.capacities()
         nodes, source, sink = np.arange(len(G)), arrays.ids[s], arrays.ids[t]
         ends = tuple(Scaled(0 * nodes, unlimited=nodes == end) for end in (sink, source))
         usable = replace(capacities, stored=capacities.stored.clip(0))
@@ -77,7 +77,7 @@ def max_flow_min_cost(
         others = arrays.demands("demand", skip=(s, t)).negated()
         both = concatenate([others, largest.problem.net_supply(largest.exact_flow)])
         supply = both[nodes + len(G) * np.isin(nodes, [source, sink])]
-        return arrays.flow_dict(_meet(arrays, weight, capacities, supply).flow)
+        return arrays.flow_dict(_meet(arrays, capacities, supply).flow)
 
 
 def _cheapest(
@@ -88,13 +88,13 @@ def _cheapest(
     if len(G) == 0:
         raise _nx.NetworkXError("graph has no nodes")
     with _their_exceptions():
-        arrays = GraphArrays(G)
+        arrays = GraphArrays(G, capacity, weight)
         supply = arrays.demands(demand).negated()
-        return arrays, _meet(arrays, weight, arrays.capacities(capacity), supply)
+        return arrays, _meet(arrays, arrays.capacities(), supply)
 
 
-def _meet(arrays: GraphArrays, weight: Hashable, capacities: Scaled, supply: Scaled) -> FlowResult:
-    weights = arrays.weights(weight, capacities)
+def _meet(arrays: GraphArrays, capacities: Scaled, supply: Scaled) -> FlowResult:
+    weights = arrays.weights(capacities)
     if (arc := first_true(capacities.stored < 0)) is not None:
         raise _nx.NetworkXUnfeasible(f"{arrays.edge_name(arc)} has negative capacity")
     return _solve(arrays, weights, capacities, supply)

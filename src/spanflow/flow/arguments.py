@@ -43,6 +43,8 @@ def read_supply(supply: Any) -> Bounds:
     """A scalar, one number a node, or one pair a node."""
     if isinstance(supply, tuple) and supply and isinstance(supply[0], Scaled):
         return Bounds(*supply)
+    if isinstance(supply, dict):
+        raise InputError("supply must be an array in the order of the nodes, not a dict")
     if not isinstance(supply, Scaled):
         supply = as_array(supply, "supply")
     if len(supply.shape) < 2:

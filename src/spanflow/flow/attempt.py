@@ -47,8 +47,8 @@ def attempt(data: FlowData, pricing: Pricing, watch: Watch, start: Solved | None
             return _no_optimum(data, form, answer, watch)
         cut = np.flatnonzero(answer.potential[:-2] <= answer.potential[-2])
         if integers.is_zero(pricing.units):  # every largest flow is cheapest
-            potential = pricing.potential(np.zeros(data.node_count, np.int64))
-            return Solved(_own_flow(data, form, answer), potential, cut)
+            level = pricing.potential(np.zeros(data.node_count, np.int64))
+            return Solved(_own_flow(data, form, answer), level, cut)
         form = _with_total_fixed(form, int(answer.flow[form.first_twin - 1]))
     hint = None if start is None else _hint(data, form, pricing, start)
     answer = _run(form, pricing.units, watch, hint)

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from spanflow.claims import claimed_numbers
 from spanflow.errors import InputError
 from spanflow.flow import arguments, proof, solver, tolerance
 from spanflow.flow.attempt import Solved
@@ -60,7 +61,7 @@ class FlowProblem(FlowData):
         return to_number(*proof.total_routed(self, exact), exact.kind)
 
     def _feasible(self, flow: Any) -> Scaled:
-        exact = proof.claimed_numbers(flow, "flow", (self.arc_count,))
+        exact = claimed_numbers(flow, "flow", (self.arc_count,))
         proof.check_feasible(tolerance.allowing_for(self, exact), exact)
         return exact
 

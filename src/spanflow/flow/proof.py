@@ -11,36 +11,13 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers
-from spanflow.errors import InputError, ProofError
+from spanflow.errors import ProofError
 from spanflow.flow.data import Bounds, FlowData
-from spanflow.inputs import read_integers, read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.scaled import Kind, Number, Scaled, common_scale, to_number
 
 Name = Callable[[int], str]
 Ratio = tuple[int, int]
-
-
-def claimed_numbers(values: Any, name: str, shape: tuple[int, ...]) -> Scaled:
-    """A stored part of a proof, which may be anything."""
-    try:
-        numbers = read_numbers(values, name)
-    except InputError as error:
-        raise ProofError(str(error)) from None
-    if numbers.shape != shape:
-        raise ProofError(f"{name} has shape {numbers.shape}, but the problem needs {shape}")
-    return numbers
-
-
-def claimed_ids(values: Any, name: str, count: int) -> Array:
-    """A stored list of distinct nodes or arcs."""
-    try:
-        ids = read_integers(values, name)
-    except InputError as error:
-        raise ProofError(str(error)) from None
-    if ids.ndim != 1 or np.any((ids < 0) | (ids >= count)) or len(np.unique(ids)) < len(ids):
-        raise ProofError(f"{name} must list distinct numbers, each at least 0 and under {count}")
-    return ids
 
 
 def check_feasible(data: FlowData, flow: Scaled) -> None:

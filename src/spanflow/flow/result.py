@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from spanflow.claims import claimed_ids, claimed_numbers
 from spanflow.errors import ProofError
 from spanflow.extras import Drawable
 from spanflow.flow import proof, tolerance
@@ -53,7 +54,7 @@ class FlowResult(Record, Drawable):
         values = getattr(self, name) if self.unrounded is None else self.unrounded[part]
         if isinstance(values, np.ndarray) and values.dtype == np.int64:
             values = Scaled(values)  # saves a copy
-        return proof.claimed_numbers(values, name, (length,))
+        return claimed_numbers(values, name, (length,))
 
     def decompose(self) -> list[Route]:
         """The flow as paths from senders to takers, and cycles."""
@@ -86,7 +87,7 @@ class FlowResult(Record, Drawable):
                     raise ProofError(f"{name} is not what the proof was made for")
 
     def _check_cost(self, cost: proof.Ratio, flow_kind: Kind) -> None:
-        claimed = proof.claimed_numbers(self.cost, "cost", ())
+        claimed = claimed_numbers(self.cost, "cost", ())
         shown = to_number(*cost, cost_kind(self.problem, flow_kind, self.exact))
         is_nearest_float = isinstance(shown, float) and shown == self.cost
         if int(claimed.units) * cost[1] != cost[0] * claimed.scale and not is_nearest_float:
@@ -95,7 +96,7 @@ class FlowResult(Record, Drawable):
     def _claimed_cut(self) -> Array:
         if self.cut is None:
             raise ProofError("a maximum flow needs a cut to prove it")
-        return proof.claimed_ids(self.cut, "cut", self.problem.node_count)
+        return claimed_ids(self.cut, "cut", self.problem.node_count)
 
     def __repr__(self) -> str:
         routed = f", routed={self.routed!r}" if self.problem.max_flow else ""

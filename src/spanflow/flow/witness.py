@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow import integers
+from spanflow.claims import claimed_ids, claimed_numbers
 from spanflow.errors import ProofError
 from spanflow.extras import Drawable
 from spanflow.flow import proof, tolerance
@@ -21,9 +22,9 @@ from spanflow.wording import listed, quoted
 class _Balance(NamedTuple):
     """A set's accounts, in units of `1 / scale`, counted in the direction that flow must go."""
 
-    supply: int
-    forced: int  # what the lower bounds of arcs in the other direction add to the supply
-    possible: int
+    supply: int  # negative if it eases the shortage
+    forced: int  # what bounds make arcs carry the other way
+    room: int  # what arcs can carry this way
     scale: int
     arcs: Array
     is_limited: bool
@@ -45,21 +46,26 @@ class Bottleneck(Record, Drawable):
     @property
     def arcs(self) -> Array:
         """The arcs whose capacities or lower bounds are in the way."""
-        arcs: Array = read_only(np.unique(self.problem.own_arcs(self._balance.arcs)))
+        arcs: Array = read_only(np.unique(self.problem.own_arcs(self.arc_ids)))
         return arcs
 
     @property
+    def arc_ids(self) -> Array:
+        """`arcs` as `problem` numbers them, which for a Network is not as the user does."""
+        return self._balance.arcs
+
+    @property
     def needed(self) -> Number:
-        return self._shown_amount(self._balance.supply + self._balance.forced)
+        return self._shown_amount(max(self._balance.supply, 0) + self._balance.forced)
 
     @property
     def possible(self) -> Number:
-        return self._shown_amount(self._balance.possible)
+        return self._shown_amount(self._balance.room - min(self._balance.supply, 0))
 
     @property
     def holds(self) -> bool:
         balance = self._balance
-        return balance.is_limited and balance.supply + balance.forced > balance.possible
+        return balance.is_limited and balance.supply + balance.forced > balance.room
 
     def verify(self) -> None:
         """Check that no flow can exist; raise `ProofError` if these nodes do not show it."""
@@ -74,7 +80,7 @@ class Bottleneck(Record, Drawable):
 
     @cached_property
     def _ids(self) -> Array:
-        return proof.claimed_ids(self.node_ids, "node_ids", self.problem.node_count)
+        return claimed_ids(self.node_ids, "node_ids", self.problem.node_count)
 
     @cached_property
     def _balance(self) -> _Balance:
@@ -86,10 +92,11 @@ class Bottleneck(Record, Drawable):
         parts = (supply, problem.numbers.capacity[along], problem.numbers.lower[against])
         scale = common_scale(*parts)
         supplies, capacities, lowers = (part.units_at(scale) for part in parts)
+        most = np.concatenate([capacities, integers.subtract(0, lowers)])
         return _Balance(
             supply=integers.total(supplies) * (1 if self.sends else -1),
-            forced=integers.total(np.maximum(lowers, 0)),
-            possible=integers.total(capacities) - integers.total(np.minimum(lowers, 0)),
+            forced=-integers.total(np.minimum(most, 0)),
+            room=integers.total(np.maximum(most, 0)),
             scale=scale,
             arcs=np.concatenate([along, against[lowers != 0]]),
             is_limited=not any(part.is_unlimited.any() for part in parts),
@@ -106,12 +113,17 @@ class Bottleneck(Record, Drawable):
         verb, way = ("send", "leave") if self.sends else ("receive", "reach")
         text = f"{who} {listed(map(quoted, nodes), len(nodes))} must {verb} {self.needed}"
         if balance.forced:
-            text += f" (lower bounds account for {self._shown_amount(balance.forced)})"
+            forced = self._shown_amount(balance.forced)
+            text += f" (bounds on arcs force {forced} {'in' if self.sends else 'out'})"
         if not len(balance.arcs):
             return f"{text}, but no arc can {'take it away' if self.sends else 'bring it'}"
         names = dict.fromkeys(map(self.problem.arc_name, balance.arcs[:100]))
         arcs = listed(names, len(names) if len(balance.arcs) <= 100 else len(self.arcs))
-        return f"{text}, but at most {self.possible} can {way} {them}: see {arcs}"
+        text += f", but at most {self.possible} can {way} {them}"
+        if balance.supply < 0:
+            whose, noun = "its" if them == "it" else "their", "demand" if self.sends else "supply"
+            text += f", counting {whose} own {noun} of {self._shown_amount(-balance.supply)}"
+        return f"{text}: see {arcs}"
 
     def _totals(self) -> str:
         low, high = self.problem.node_bounds
@@ -171,7 +183,7 @@ class EndlessRoute(Record, Drawable):
     def verify(self) -> None:
         """Check that there is no optimum; raise `ProofError` if this route does not show it."""
         self.check_route()
-        flow = proof.claimed_numbers(self.flow, "flow", (self.problem.arc_count,))
+        flow = claimed_numbers(self.flow, "flow", (self.problem.arc_count,))
         proof.check_feasible(tolerance.loosest(self.problem), flow)
 
     def check_route(self) -> None:
@@ -189,8 +201,8 @@ class EndlessRoute(Record, Drawable):
 
     @cached_property
     def _steps(self) -> tuple[Array, Array]:
-        arcs = proof.claimed_ids(self.arc_ids, "arc_ids", self.problem.arc_count)
-        proof.claimed_numbers(self.forward, "forward", arcs.shape)
+        arcs = claimed_ids(self.arc_ids, "arc_ids", self.problem.arc_count)
+        claimed_numbers(self.forward, "forward", arcs.shape)
         forward = as_array(self.forward, "forward")
         if not len(arcs) or forward.dtype != bool:
             raise ProofError("a route needs at least one arc, and true or false for each")

@@ -12,7 +12,7 @@ from spanflow.flow.network import matrix
 from spanflow.flow.network.labels import Labels
 from spanflow.flow.network.result import NetworkResult
 from spanflow.flow.network.store import Store
-from spanflow.inputs import read_integers, read_numbers
+from spanflow.inputs import as_array, read_integers, read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.scaled import Number
 from spanflow.watch import ProgressCallback, Watch
@@ -101,10 +101,12 @@ class Network:
     ) -> Array:
         """Add an arc from row to column for each entry that a dense or sparse matrix stores.
 
-        Rows are nodes 0, 1, 2 and so on unless `rows` names them. A square matrix's columns are
-        the same nodes; those of any other are numbered after the rows, unless `columns` names them.
+        `rows` and `columns`, or a pandas frame's own labels, name the nodes. Otherwise rows are
+        0, 1, 2 and so on, a square matrix's columns are the rows, and other columns follow them.
         """
         shape, row, column, costs = matrix.entries(cost)
+        rows = matrix.frame_labels(cost, "index") if rows is None else rows
+        columns = matrix.frame_labels(cost, "columns") if columns is None else columns
         lower = matrix.values_at(lower, "lower", shape, row, column)
         capacity = matrix.values_at(capacity, "capacity", shape, row, column)
         numbers = arguments.read_arc_numbers(costs, lower, capacity)
@@ -190,6 +192,8 @@ class Network:
         lower: Any = _UNCHANGED,
     ) -> None:
         """Change the numbers of one plain or range arc, or of many, given by id."""
+        if as_array(arcs, "arcs").dtype == bool:
+            raise InputError("arcs must be ids, not a mask: pass np.flatnonzero(mask)")
         ids = read_integers(arcs, "arcs")
         given = {"cost": (cost, 0), "lower": (lower, -1), "capacity": (capacity, +1)}
         numbers = {
@@ -222,6 +226,13 @@ class Network:
 
     def _read_supplies(self, nodes: Array, supply: Any) -> Bounds:
         bounds = arguments.read_supply(supply)
+        if bounds.low is not bounds.high and bounds.low.shape == (1,):
+            bounds = Bounds(bounds.low[0], bounds.high[0])
+        elif bounds.low is bounds.high and bounds.low.shape == (2,) and len(nodes) != 2:
+            raise InputError(
+                f"supply has length 2, but labels has length {len(nodes):,}: "
+                "to give every node one range, write [(least, greatest)]"
+            )
         count = arguments.common_length({"labels": nodes.shape, "supply": bounds.low.shape}, "node")
         ordered = np.sort(nodes)
         if (i := first_true(ordered[1:] == ordered[:-1])) is not None:

@@ -31,3 +31,9 @@ def values_at(matrix: Any, name: str, shape: tuple[int, ...], row: Array, column
     if matrix.shape != shape:
         raise InputError(f"{name} has shape {matrix.shape}, but cost has shape {shape}")
     return np.asarray(matrix[row, column]).reshape(-1) if len(row) else []
+
+
+def frame_labels(cost: Any, axis: str) -> Any:
+    """The labels along a pandas frame's axis, unless they are only its default numbering."""
+    labels = getattr(cost, axis) if hasattr(cost, "iloc") else None
+    return None if labels is None or list(labels) == list(range(len(labels))) else labels
