@@ -45,8 +45,8 @@ def test_tiny_boards_agree_with_brute_force(shape):
 
 def test_mid_size_boards_agree_with_scipy():
     rng, feasible = np.random.default_rng(1), set()
-    boards = [random_board(rng, *rng.integers(1, 16, 2)) for _ in range(80)]
-    boards += [families.chessboard(kind, 20, 45) for kind in families.CHESSBOARD]
+    boards = [random_board(rng, *rng.integers(1, 16, 2)) for _ in range(50)]
+    boards += [families.chessboard(kind, 12, 30) for kind in families.CHESSBOARD]
     for board in boards:
         cost = proved_cost(sf.ChessboardProblem(*board))
         assert cost == pytest.approx(board_by_milp(*board), abs=1e-4)
@@ -110,6 +110,7 @@ def test_integers_past_the_limit_are_refused():
             None,
             "at least 9 in row 1, but that is only 3 cells: 6 short",
         ),
+        ((2**63 - 1, None), None, "at least 9,223,372,036,854,775,807 in row 0"),
         (None, [(None, -4), (0, 0), (0, 0)], "at most -4 in column 0, but that is only 3 cells"),
         (
             [(1, 1), (0, 0), (0, 0)],

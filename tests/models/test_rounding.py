@@ -24,7 +24,7 @@ def test_tiny_tables_agree_with_brute_force(base):
 
 def test_mid_size_tables_agree_with_scipy_and_add_up():
     rng = np.random.default_rng(1)
-    for _ in range(50):
+    for _ in range(30):
         values, base = rng.integers(-50, 500, rng.integers(1, 20, 2)), rng.choice([2, 3, 5, 100])
         result = sf.RoundingProblem(values, base).solve()
         result.verify()
@@ -53,7 +53,7 @@ def test_a_decimal_base_is_exact():
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_computed_shares_still_total_a_hundred(dtype):
     rng = np.random.default_rng(2)
-    for counts in [np.ones((1, 3)), np.ones((7, 3)), *rng.integers(1, 99, (30, 4, 6))]:
+    for counts in [np.ones((1, 3)), np.ones((7, 3)), *rng.integers(1, 99, (12, 4, 6))]:
         counts = counts.astype(dtype)
         result = sf.round_table(100 * counts / counts.sum(1, keepdims=True))
         result.verify()

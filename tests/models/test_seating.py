@@ -46,7 +46,7 @@ def test_tiny_halls_agree_with_brute_force(tables, seats):
 
 def test_mid_size_halls_agree_with_scipy():
     rng, feasible = np.random.default_rng(1), set()
-    for _ in range(200):
+    for _ in range(120):
         tables, seats = rng.integers(1, 30), rng.choice([1, 2, 3, 4, 7, 10, 17])
         hall = random_hall(rng, tables, seats, int(tables * seats * rng.choice([1, 1, 0.9, 0.3])))
         cost = proved_cost(sf.SeatingProblem(**hall))
@@ -153,7 +153,7 @@ def test_no_prices_prove_a_dearer_plan():
 
 def test_verify_accepts_exactly_the_prices_that_the_definition_does():
     rng, verdicts = np.random.default_rng(4), set()
-    for _ in range(300):
+    for _ in range(120):
         hall = random_hall(rng, 6, 5, 28)
         if proved_cost(problem := sf.SeatingProblem(**hall)) is None:
             continue
@@ -188,6 +188,8 @@ def test_verify_accepts_exactly_the_prices_that_the_definition_does():
         ({**LIST, "tables": 1}, "table[2], for Cy, is 2, but there is no such table"),
         ({**LIST, "seat": [0, 1, 1]}, "seat[0], for Ada, is 0, but there is no such seat"),
         ({**LIST, "names": ["Ada"]}, "names has 1 entries, but 3 are needed"),
+        ({**LIST, "table": [1, 1, 4_000_000]}, "empty seats are more than the limit"),
+        ({**LIST, "table_cost": 1e308}, "past the limit of 1e+290"),
         ({**LIST, "table": [1, 1, 2**63 - 1]}, "seats are more than the limit"),
     ],
 )

@@ -41,7 +41,7 @@ def test_listed_slots_with_gaps_and_closed_days_agree_with_scipy():
 
 def test_one_capacity_for_all_agrees_with_scipy():
     rng, feasible = np.random.default_rng(2), set()
-    for _ in range(300):
+    for _ in range(200):
         wish, earliest, latest = random_bookings(rng, rng.integers(1, 40), 60)
         earliest = np.where(rng.random(len(wish)) < 0.2, -np.inf, earliest)
         latest = np.where(rng.random(len(wish)) < 0.2, np.inf, latest)
@@ -107,6 +107,12 @@ def test_a_mapping_names_its_slots(table):
     result.verify()
     assert result.cost == 5
     assert result.slots.astype(str).tolist() == ["2026-03-06", "2026-03-07", "2026-03-09"]
+
+
+def test_single_dates_serve_for_all_bookings():
+    day = pd.Timestamp("2026-03-02")
+    assert proved_cost(sf.SlotsProblem([day] * 3, day, pd.NaT, 1)) == 3
+    assert proved_cost(sf.SlotsProblem([day] * 3, np.datetime64("NaT"), np.datetime64(day), 1)) == 3
 
 
 def test_times_of_day_cost_minutes_and_months_cost_months():

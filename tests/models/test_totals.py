@@ -89,3 +89,8 @@ def test_subtotals_are_refused(middle):
 def test_a_total_that_includes_another_is_refused():
     with pytest.raises(sf.InputError, match="subtotals"):
         sf.RoundingProblem([10, 20, 30, 60], row_labels=["a", "b", "Total", "Total"])
+
+
+def test_a_subtotal_that_the_total_includes_is_data():
+    invoices = sf.RoundingProblem([[10, 2, 12]], column_labels=["Subtotal", "Tax", "Total"])
+    assert invoices.column_labels == ("Subtotal", "Tax")

@@ -127,7 +127,7 @@ def _read_pairs(bounds: Any, name: str) -> Array:
         raise InputError(f"{name} must hold (low, high) pairs, but has shape {pairs.shape}")
     low = read_bounds(pairs[..., 0], f"the low of {name}", -1)
     high = read_bounds(pairs[..., 1], f"the high of {name}", +1)
-    if (i := first_true(low > high)) is not None:
+    if (i := first_true((low > high) & (low != -OPEN) & (high != OPEN))) is not None:
         line = place(name, low.shape, i)
         raise InputError(f"{line} has a low of {low.flat[i]}, over its high of {high.flat[i]}")
     return np.stack([low, high], axis=-1)

@@ -8,9 +8,10 @@ import numpy as np
 
 from spanflow import integers
 from spanflow.claims import claimed_numbers
-from spanflow.errors import ProofError
+from spanflow.errors import InputError, ProofError
 from spanflow.flow import engine
 from spanflow.integers import Array, first_true
+from spanflow.limits import MAX_FLOAT_COST
 from spanflow.scaled import Kind, Number, Scaled, common_scale, to_number
 from spanflow.wording import place
 
@@ -74,8 +75,11 @@ def grid_for(costs: Sequence[Scaled], nodes: int, quickly: bool = False) -> Grid
     scale = common_scale(*costs)
     units = tuple(part.units_at(scale) for part in costs)
     if kind == Kind.FLOAT:
+        largest = max(map(integers.magnitude, units))
+        if largest > MAX_FLOAT_COST * scale:
+            raise InputError(f"a cost is past the limit of {MAX_FLOAT_COST:.0e} for floats")
         limit = 10 ** (_QUICK_DIGITS - 2) if quickly else engine.cost_limit(nodes, True)
-        if excess := max(map(integers.magnitude, units)) // limit:
+        if excess := largest // limit:
             size = 10 ** len(str(excess))
             return Grid(tuple(_toward_zero(part, size) for part in units), scale, kind, size, False)
     return Grid(units, scale, kind)

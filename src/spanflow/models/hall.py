@@ -8,7 +8,7 @@ from spanflow.claims import claimed_integers
 from spanflow.errors import Error, InputError, ProofError
 from spanflow.inputs import read_integers
 from spanflow.integers import Array, first_true, magnitude
-from spanflow.limits import MAX_SEATS, check_limit
+from spanflow.limits import MAX_EMPTY_SEATS, MAX_SEATS, check_limit
 from spanflow.models.arguments import (
     OPEN,
     common_shape,
@@ -128,6 +128,7 @@ def read_hall(
         table, seat = np.indices(used, np.int64)
         table += first_table
         seat += first_seat
+    check_limit(tables * seats - table.size, MAX_EMPTY_SEATS, "empty seats")
     low, high = spread(low, table.shape), spread(high, table.shape)
     low[low == -OPEN] = first_table
     high[high == OPEN] = first_table + tables - 1

@@ -23,12 +23,12 @@ UNIT_WORDS = {
     "m": "minute",
     "s": "second",
 }
-_ISO_DATE = r"\d{4}-\d\d(-\d\d([T ]\d\d(:\d\d(:\d\d(\.\d{1,6})?)?)?)?)?"
+_ISO_DATE = r"\d{4,5}-\d\d(-\d\d([T ]\d\d(:\d\d(:\d\d(\.\d{1,6})?)?)?)?)?"
 
 
 def read_slots(values: Any, name: str) -> Array:
     """Dates as datetime64 in their natural unit; numbers are left for `positions` to read."""
-    array: Array = with_blanks(values, name)
+    array = np.array(values, object) if _is_date(values) else with_blanks(values, name)
     if array.dtype.kind in "OU" and any(map(_is_date, _first_filled(array))):
         array = _dates_from_objects(array, name)
     return _in_natural_unit(array, name) if array.dtype.kind == "M" else array

@@ -59,7 +59,9 @@ class RoundingProblem(Figures):
         """The rounding that changes the cells least. There always is one."""
         watch = Watch(time_limit, progress)
         watch("rounding")
-        steps, *prices = _cheapest_rounding(self._choices, self._grid.costs[0], watch)
+        choices = self._choices
+        watch("rounding")
+        steps, *prices = _cheapest_rounding(choices, self._grid.costs[0], watch)
         row_price, column_price, total_price = map(self._grid.prices, prices)
         cost, steps = self._total(steps), steps.reshape(self.shape)
         return RoundingResult(self, cost, steps, row_price, column_price, total_price.item())
@@ -172,8 +174,8 @@ def _cheapest_rounding(choices: list[_Choice], extra: Array, watch: Watch) -> li
     black = integers.wide_enough(np.zeros((n + 1, m + 1), np.int64), never)
     black[:n, :m] = extra
     black[~np.block([[free[0], free[1][:, None]], [free[2], free[3]]])] = never
-    bounds = (np.stack([line, line], axis=1) for line in (rows, columns))
-    found = search.cheapest_board(black, np.full_like(black, never), *bounds, watch)
+    rows, columns = (np.stack([sums, sums], axis=1) for sums in (rows, columns))
+    found = search.cheapest_board(black, np.full_like(black, never), rows, columns, watch)
     assert isinstance(found, search.Placed), "the unrounded table is a fractional solution"
     row_price, column_price = found.row_price, found.column_price
     return [

@@ -51,8 +51,6 @@ class Lines:
         """The line of totals, if labels or figures show one; `may_guess` lets figures decide."""
         if len(self._units) < 2:
             return None
-        if subtotals := self._labelled(_SUBTOTAL):
-            raise self._subtotal_error(subtotals)
         if len(plain := self._labelled(f"^{_ONLY_TOTAL}$")) > 1:
             raise self._subtotal_error(plain)
         for i in self._labelled(_MAY_BE_TOTAL):
@@ -65,6 +63,8 @@ class Lines:
         return None
 
     def _check_no_label_misleads(self) -> None:
+        if subtotals := self._labelled(_SUBTOTAL):
+            raise self._subtotal_error(subtotals)
         labelled = self._labelled(_HAS_TOTAL)
         if len(labelled) > 1 and any(map(self._says_only_total, labelled)):
             raise self._subtotal_error(labelled)

@@ -21,6 +21,8 @@ def node_places(problem: FlowData) -> Array:
     row = _rows(linked | linked.T, column)
     if not row.any():  # a zigzag leaves room for the arcs that skip a node
         row = column % 2 * float(problem.node_count > 2)
+    if row.max(initial=0) > 2:  # tall columns go closer within, and further apart
+        return np.asarray(column * 2 * _COLUMN_GAP - 0.7j * row * _ROW_GAP)
     return np.asarray(column * _COLUMN_GAP - 1j * row * _ROW_GAP)
 
 

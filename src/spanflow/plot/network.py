@@ -71,8 +71,8 @@ def _heading(result: FlowResult, ax: Axes) -> None:
         f"{figure(result.routed)} sent, over {np.count_nonzero(result.flow):,} of "
         f"{counted(problem.arc_count, 'arc')} between {counted(problem.node_count, 'node')}"
     )
-    kind = "maximum flow" if problem.max_flow else "flow"
-    style.heading(ax, f"Cheapest {kind}: cost {figure(result.cost)}", detail)
+    title = f"Maximum flow: {figure(result.routed)}, at" if problem.max_flow else "Cheapest flow:"
+    style.heading(ax, f"{title} cost {figure(result.cost)}", detail)
 
 
 def draw_cut(witness: Bottleneck, ax: Axes) -> None:
