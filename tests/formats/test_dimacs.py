@@ -63,6 +63,28 @@ def test_decimals_and_huge_integers_are_exact():
     assert parse(MIN.replace("5 3", f"{10**30} {10**25 + 1}")).solve().cost == 2 * 10**25 + 16
 
 
+@pytest.mark.parametrize("comment", ["", "c version 1.2.3\n"])
+def test_decimals_are_the_same_in_bulk_and_line_by_line(comment):
+    costs = [
+        "12.05",
+        "-0.05",
+        "+.5",
+        "7.",
+        "3",
+        "-00.000",
+        "0.0000000000000001",
+        "99999999999999999",
+    ]
+    text = f"{comment}p min 1 {len(costs)}\n" + "".join(f"a 1 1.0 0 2.5 {c}\n" for c in costs)
+    assert parse(text).cost.tolist() == list(map(Decimal, costs))
+
+
+@pytest.mark.parametrize("cost", [".", "-.", "1.2.3", "1..", ".-5", "1 ."])
+def test_a_stray_point_is_never_skipped(cost):
+    with pytest.raises(sf.InputError, match="line 2"):
+        parse(f"p min 1 1\na 1 1 0 2.5 {cost}\n")
+
+
 def test_no_limit_is_inf_or_minus_one():
     assert parse(MIN.replace("0 5", "-inf Inf")).capacity.tolist() == [np.inf, 4]
     with pytest.warns(Note, match="-1 was read as no limit, on 1 arc"):

@@ -13,6 +13,7 @@ from spanflow.integers import Array
 
 _BLOCK_BYTES = 1 << 18
 _END_OF_FILE_MARK = b"\x1a"  # left by DOS tools
+_POINT_AS_ONE = bytes.maketrans(b"123456789.", b"0000000001")
 
 
 class Block(NamedTuple):
@@ -24,6 +25,7 @@ class Block(NamedTuple):
     tag: Array  # each line's letter, or 0
     width: Array  # how many numbers each plain line has, or -1
     start: Array  # each line's offset in `text`
+    scales: Array | None = None  # what to divide each of `numbers` by
 
     def fields(self, index: int, most: int = -1) -> list[str]:
         """A line's fields as text, for the lines that are not plain."""
@@ -34,6 +36,19 @@ class Block(NamedTuple):
         except UnicodeDecodeError:
             text = line.decode("latin-1")
         return text.replace("\N{MINUS SIGN}", "-").split(None, most)
+
+    def with_decimals(self) -> "Block":
+        """This block with lines of short decimals made plain too, unless it has a stray point."""
+        if b"." not in self.text:
+            return self
+        # 12.05 is scanned once as 1205 and once as 00100, which is what to divide that by.
+        numbers, tag, width, _ = _kernel.scan_lines(self.text.replace(b".", b""))
+        scales, other_tag, other_width, _ = _kernel.scan_lines(self.text.translate(_POINT_AS_ONE))
+        scales = np.maximum(np.abs(scales), 1)
+        agree = np.array_equal(tag, other_tag) and np.array_equal(width, other_width)
+        if not agree or (10**17 % scales).any():
+            return self
+        return self._replace(numbers=numbers, tag=tag, width=width, scales=scales)
 
 
 def scan(source: Source, *, whole_lines: bool) -> Iterator[Block]:

@@ -13,9 +13,10 @@ from spanflow.formats.notes import note
 from spanflow.formats.numbers import parse_number
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import FilePath, Source, read_source
+from spanflow.inputs import read_numbers
 from spanflow.integers import Array, multiply
 from spanflow.record import replace
-from spanflow.scaled import Scaled
+from spanflow.scaled import Scaled, common_scale
 from spanflow.wording import counted
 
 _FORMS = {
@@ -110,57 +111,59 @@ def _repeats(values: Array) -> Array:
 
 
 def _minimum_cost(header: Header, listed: Array, nodes: Rows, arcs: Rows) -> dict[str, Any]:
-    supply = np.zeros(header.nodes, nodes.columns["supply"].dtype)
-    supply[listed] = nodes.columns["supply"]
-    lower, cost = arcs.columns["lower"], arcs.columns["cost"]
+    given, lower = nodes.columns["supply"], arcs.columns["lower"]
+    supply = np.zeros(header.nodes, given.stored.dtype)
+    supply[listed] = given.stored
     return {
-        "cost": _uncopied(cost),
-        "supply": supply,
-        "lower": _uncopied(lower),
+        "cost": arcs.columns["cost"],
+        "supply": replace(given, stored=supply),
+        "lower": lower,
         "capacity": _capacity(arcs, lower, "lower bound {lower} is over capacity {capacity}"),
     }
 
 
 def _maximum_flow(header: Header, listed: Array, nodes: Rows, arcs: Rows) -> dict[str, Any]:
-    role = nodes.columns["s|t"].astype(object)
-    nodes.refuse((role != "s") & (role != "t"), "node {node} should be marked s or t")
-    for letter, name in ("s", "source"), ("t", "sink"):
-        if not (role == letter).any():
+    role = nodes.columns["s|t"].units
+    nodes.refuse(role == 0, "node {node} should be marked s or t")
+    for sign, letter, name in (+1, "s", "source"), (-1, "t", "sink"):
+        if not (role == sign).any():
             raise nodes.source.error(f"no 'n node {letter}' line names the {name}", header.line)
     supply = np.zeros((header.nodes, 2))
-    supply[listed[role == "s"], 1] = math.inf
-    supply[listed[role == "t"], 0] = -math.inf
-    capacity = _capacity(arcs, 0, "capacity {capacity} is negative")
+    supply[listed[role > 0], 1] = math.inf
+    supply[listed[role < 0], 0] = -math.inf
+    capacity = _capacity(arcs, read_numbers(0, "lower"), "capacity {capacity} is negative")
     return {"cost": 0, "supply": supply, "capacity": capacity, "max_flow": True}
 
 
 def _assignment(header: Header, listed: Array, arcs: Rows, maximize: bool) -> dict[str, Any]:
     supply = np.full(header.nodes, -1)
     supply[listed] = 1
-    tail, head, cost = arcs.columns.values()
-    arcs.refuse(supply[tail - 1] < 0, "the arc leaves node {tail}, which has no 'n' line")
-    arcs.refuse(supply[head - 1] > 0, "the arc enters node {head}, but an 'n' line makes it a tail")
+    tail, head = (arcs.nodes(end, header.nodes) for end in ("tail", "head"))
+    arcs.refuse(supply[tail] < 0, "the arc leaves node {tail}, which has no 'n' line")
+    arcs.refuse(supply[head] > 0, "the arc enters node {head}, but an 'n' line makes it a tail")
     left, right = len(listed), header.nodes - len(listed)
     if left != right:
         note(
             f"{arcs.source.name} has unequal sides ({left:,} and {right:,} nodes): finding the "
             f"largest matching, at the {'greatest' if maximize else 'least'} cost"
         )
-    return {"cost": cost, "supply": supply, "capacity": 1, "max_flow": left != right}
+    return {
+        "cost": arcs.columns["cost"],
+        "supply": supply,
+        "capacity": 1,
+        "max_flow": left != right,
+    }
 
 
-def _capacity(arcs: Rows, lower: Array | int, too_small: str) -> Array | Scaled:
+def _capacity(arcs: Rows, lower: Scaled, too_small: str) -> Scaled:
     """The capacities. Like LEMON, we take a -1 that is under the lower bound for no limit."""
     capacity = arcs.columns["capacity"]
-    under = capacity < lower
+    scale = common_scale(capacity, lower)
+    under = capacity.units_at(scale) < lower.units_at(scale)
+    under &= ~(capacity.is_unlimited | lower.is_unlimited)
     if not under.any():
-        return _uncopied(capacity)
-    arcs.refuse(under & (capacity != -1), too_small)
+        return capacity
+    arcs.refuse(under & (capacity.units != -capacity.scale), too_small)
     note(f"{arcs.source.name}: capacity -1 was read as no limit, on {counted(under.sum(), 'arc')}")
-    if capacity.dtype == object:
-        return np.where(under, math.inf, capacity)
-    return Scaled(np.where(under, 0, capacity), unlimited=under)
-
-
-def _uncopied(column: Array) -> Array | Scaled:
-    return column if column.dtype == object else Scaled(column)
+    units = np.where(under, 0, capacity.units)
+    return replace(capacity, stored=units, unlimited=under | capacity.is_unlimited)

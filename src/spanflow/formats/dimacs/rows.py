@@ -1,6 +1,5 @@
 """DIMACS lines, gathered by their first letter into columns of exact numbers."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -11,37 +10,39 @@ from spanflow.formats.lines import Block, exact_array, scan
 from spanflow.formats.numbers import parse_number
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import Source
-from spanflow.integers import Array, first_true
+from spanflow.inputs import read_numbers
+from spanflow.integers import Array, first_true, multiply
+from spanflow.scaled import Kind, Scaled, concatenate
 
 Forms = Mapping[str, tuple[str, ...]]  # for each letter, the names of the fields after it
 
 _MOST_FIELDS = 8  # more than any line has, so that a runaway line is not split to its end
-_WORDS: dict[str, dict[str, Any]] = {
-    "capacity": {"inf": math.inf, "+inf": math.inf, "infinity": math.inf},
-    "lower": {"-inf": -math.inf, "-infinity": -math.inf},
-}
-_TEXT_FIELD = "s|t"
+_NO_LIMIT = {"capacity": +1, "lower": -1}  # the sign of the infinity that a field may be
+_INFINITIES = {"inf": +1, "+inf": +1, "infinity": +1, "-inf": -1, "-infinity": -1}
+_ROLE = "s|t"  # the one field that is a word; it is held as the sign of the node's supply
+_ROLES = {"s": +1, "t": -1}
 
 
 class Rows(NamedTuple):
-    """All the lines that begin with one letter."""
+    """Lines that begin with one letter."""
 
     source: Source
     lines: Array
-    columns: dict[str, Array]
+    columns: dict[str, Scaled]
 
     def refuse(self, faulty: Array, cause: str) -> None:
         """Raise at the first faulty line, if any. `cause` may name its fields in braces."""
         if (row := first_true(faulty)) is not None:
-            fields = {name: column[row] for name, column in self.columns.items()}
+            fields = {name: column.item(row) for name, column in self.columns.items()}
             raise self.source.error(cause.format_map(fields), self.lines[row])
 
     def nodes(self, name: str, node_count: int) -> Array:
         """A column of node numbers, checked and counted from 0."""
-        ids = self.columns[name]
+        column = self.columns[name]
+        ids = column.units_at(1)
         unknown = (ids < 1) | (ids > node_count)
-        if ids.dtype == object:
-            unknown |= np.array([not isinstance(node, int) for node in ids])
+        if column.scale != 1:
+            unknown |= multiply(ids, column.scale) != column.units
         self.refuse(unknown, f"there is no node {{{name}}}; they are numbered 1 to {node_count}")
         return ids.astype(np.int32) - 1
 
@@ -56,18 +57,18 @@ def first_statement(source: Source) -> tuple[int, list[str]]:
 
 def read_rows(source: Source, forms: Forms, after_line: int = 0) -> dict[str, Rows]:
     """The rows of each of `forms`. Any other line but a comment is an error."""
-    parts: dict[str, list[list[Array]]] = {letter: [] for letter in forms}
-    for block in scan(source, whole_lines=True):
+    parts = {letter: [_parsed_rows(source, names, [])] for letter, names in forms.items()}
+    for block in map(Block.with_decimals, scan(source, whole_lines=True)):
         odd = _may_be_statement(block)
         odd[: max(after_line + 1 - block.first_line, 0)] = False
         for letter, names in forms.items():
             plain = (block.tag == ord(letter)) & (block.width == len(names))
-            if _TEXT_FIELD not in names and plain.any():
-                parts[letter].append(_plain_columns(block, plain, len(names)))
+            if _ROLE not in names and plain.any():
+                parts[letter].append(_plain_rows(source, names, block, plain))
                 odd &= ~plain
         for letter, rows in _parse_lines(block, odd, forms, source).items():
-            parts[letter].append([exact_array(column) for column in zip(*rows, strict=True)])
-    return {letter: _joined(source, parts[letter], forms[letter]) for letter in forms}
+            parts[letter].append(_parsed_rows(source, forms[letter], rows))
+    return {letter: _joined(parts.pop(letter)) for letter in forms}
 
 
 def _may_be_statement(block: Block) -> Array:
@@ -82,12 +83,35 @@ def _statements(block: Block, chosen: Array) -> Iterator[tuple[int, list[str]]]:
             yield index, fields
 
 
-def _plain_columns(block: Block, plain: Array, width: int) -> list[Array]:
-    """The line numbers of the `plain` lines, and then each of their fields."""
-    numbers = block.numbers
-    if not plain.all():
-        numbers = numbers[np.repeat(plain, np.maximum(block.width, 0))]
-    return [block.first_line + np.flatnonzero(plain), *numbers.reshape(-1, width).T.copy()]
+def _plain_rows(source: Source, names: tuple[str, ...], block: Block, plain: Array) -> Rows:
+    chosen = slice(None) if plain.all() else np.repeat(plain, np.maximum(block.width, 0))
+
+    def by_column(values: Array) -> Array:
+        return values[chosen].reshape(-1, len(names)).T.copy()
+
+    if block.scales is None:
+        columns = map(Scaled, by_column(block.numbers))
+    else:
+        columns = map(_decimals, by_column(block.numbers), by_column(block.scales))
+    lines = block.first_line + np.flatnonzero(plain)
+    return Rows(source, lines, dict(zip(names, columns, strict=True)))
+
+
+def _decimals(numbers: Array, scales: Array) -> Scaled:
+    if not (numbers % scales).any():
+        return Scaled(numbers // scales)
+    scale = int(scales.max())
+    return Scaled(multiply(numbers, scale // scales), scale, Kind.DECIMAL)
+
+
+def _parsed_rows(source: Source, names: tuple[str, ...], rows: list[Any]) -> Rows:
+    """`rows` each hold a line's number and then its fields."""
+    lines, *values = (exact_array([row[k] for row in rows]) for k in range(1 + len(names)))
+    columns = {
+        name: read_numbers(column, name, _NO_LIMIT.get(name, 0))
+        for name, column in zip(names, values, strict=True)
+    }
+    return Rows(source, lines, columns)
 
 
 def _parse_lines(block: Block, chosen: Array, forms: Forms, source: Source) -> dict[str, list[Any]]:
@@ -113,20 +137,22 @@ def _parse_fields(letter: str, fields: list[str], forms: Forms) -> list[Any]:
 
 
 def _parse_field(name: str, text: str) -> Any:
-    if name == _TEXT_FIELD:
-        return text.lower()
+    """None is no limit."""
+    if name == _ROLE:
+        return _ROLES.get(text.lower(), 0)
+    if name in _NO_LIMIT and _INFINITIES.get(text.lower()) == _NO_LIMIT[name]:
+        return None
     try:
         return parse_number(text)
     except InputError as error:
-        if text.lower() in _WORDS.get(name, ()):
-            return _WORDS[name][text.lower()]
         raise InputError(f"{name} {error}") from None
 
 
-def _joined(source: Source, parts: list[list[Array]], names: tuple[str, ...]) -> Rows:
-    nothing = [np.zeros(0, np.int64)] * (1 + len(names))
-    lines, *columns = map(np.concatenate, zip(nothing, *parts, strict=True))
+def _joined(parts: list[Rows]) -> Rows:
+    source, _, names = parts[0]
+    lines = np.concatenate([part.lines for part in parts])
+    columns = {name: concatenate([part.columns[name] for part in parts]) for name in names}
     if (lines[1:] < lines[:-1]).any():  # a block's odd lines came after its plain ones
         order = np.argsort(lines, kind="stable")
-        lines, columns = lines[order], [column[order] for column in columns]
-    return Rows(source, lines, dict(zip(names, columns, strict=True)))
+        lines, columns = lines[order], {name: column[order] for name, column in columns.items()}
+    return Rows(source, lines, columns)

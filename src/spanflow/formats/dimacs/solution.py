@@ -29,13 +29,13 @@ def is_dimacs_solution(source: Source) -> bool:
 def parse_dimacs_solution(source: Source, problem: FlowProblem) -> StatedFlow:
     """Each arc's flow; 0 if it has no line. Parallel arcs are listed in the problem's order."""
     rows = read_rows(source, _FORMS)
-    values = rows["s"].columns["value"].tolist()
+    values = rows["s"].columns["value"].values().tolist()
     rows["s"].refuse(np.arange(len(values)) > 0, "this is a second 's' line")
     return StatedFlow(_flow_by_arc(rows["f"], problem), values[0] if values else None)
 
 
 def _flow_by_arc(rows: Rows, problem: FlowProblem) -> Array:
-    n, stated = problem.node_count, rows.columns["flow"]
+    n, stated = problem.node_count, rows.columns["flow"].values()
     line_pairs = rows.nodes("tail", n).astype(np.int64) * n + rows.nodes("head", n)
     arc_pairs = problem.tail.astype(np.int64) * n + problem.head
     lines, arcs = np.argsort(line_pairs, kind="stable"), np.argsort(arc_pairs, kind="stable")
