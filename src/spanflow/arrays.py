@@ -62,7 +62,7 @@ def _survived(types: set[type], array: Array) -> bool:
 def _without_frame(values: Any) -> Any:
     """pandas and Polars turn nulls into NaN, and the integers beside them into floats."""
     library = type(values).__module__.partition(".")[0]
-    if library == "pandas" and hasattr(values, "to_numpy"):
+    if library == "pandas" and hasattr(values, "isna"):
         types = set(values.dtypes) if values.ndim == 2 else {values.dtype}
         if not all(isinstance(dtype, np.dtype) for dtype in types):
             has_nulls = np.any(np.asarray(values.isna()))

@@ -69,6 +69,8 @@ def test_no_digit_is_lost(values, expected, kind):
         ([Decimal("sNaN")], "sNaN"),
         (np.array([1], "m8[D]"), r"x\[0\]"),
         ([1, np.timedelta64(1, "D")], r"x\["),
+        (pd.Timestamp("2026-01-01"), "x is Timestamp"),
+        (pd.NaT, "x is NaT"),
         ({1: 2}, "x is {1: 2}"),
         ([[1, 2], [3]], "rows differ in length"),
         (np.ma.array([1, 2], mask=[0, 1]), r"x\[1\] is masked"),
