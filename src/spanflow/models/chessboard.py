@@ -10,7 +10,7 @@ from spanflow import integers
 from spanflow.claims import check_cost, claimed_ids, claimed_integers
 from spanflow.errors import Infeasible, InputError, ProofError
 from spanflow.extras import Drawable
-from spanflow.inputs import as_array, read_numbers
+from spanflow.inputs import read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.limits import MAX_CELLS, check_limit
 from spanflow.models import search
@@ -97,14 +97,10 @@ class ChessboardProblem(Record):
     def _total(self, board: Array) -> Number:
         if not self._grid.exact:
             return math.fsum(np.concatenate([self.black[board > 0], self.white[board < 0]]))
-        black, white = self._grid.costs
+        pieces = zip(self._grid.costs, (board > 0, board < 0), strict=True)
         if self._grid.kind == Kind.INT and (self._top_score or 2**63) * board.size < 2**63:
-            return sum(
-                int(np.einsum("ij,ij->", *p)) for p in [(black, board > 0), (white, board < 0)]
-            )
-        return self._grid.number(
-            integers.total(black[board > 0]) + integers.total(white[board < 0])
-        )
+            return sum(int(np.einsum("ij,ij->", score, placed)) for score, placed in pieces)
+        return self._grid.number(sum(integers.total(score[placed]) for score, placed in pieces))
 
     @cached_property
     def _top_score(self) -> int | None:
@@ -120,7 +116,7 @@ class ChessboardProblem(Record):
 
 
 def _read_pairs(bounds: Any, name: str) -> Array:
-    pairs = as_array(with_blanks((None, None) if bounds is None else bounds, name), name)
+    pairs = with_blanks((None, None) if bounds is None else bounds, name)
     pairs = pairs.reshape(0, 2) if pairs.shape == (0,) else pairs
     pairs = pairs if pairs.ndim else np.broadcast_to(pairs, 2)
     if pairs.shape[-1] != 2 or pairs.ndim > 2:

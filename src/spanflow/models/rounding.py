@@ -145,10 +145,9 @@ class RoundingProblem(Figures):
         (cells, base), (down, up) = self._units, self._choices[0]
         rest = integers.subtract(cells.units, integers.multiply(down, base))
         extra = np.where(down == up, 0, integers.subtract(base, integers.multiply(rest, 2)))
+        nodes = (sum(extra.shape) + 4) ** 2  # squared, to leave room for the score of "never"
         quickly = self.cells.noise > 0 and extra.size > _MOST_EXACT_FLOATS
-        return grid_for(
-            [Scaled(extra, cells.scale, cells.kind)], (sum(extra.shape) + 4) ** 2, quickly
-        )
+        return grid_for([Scaled(extra, cells.scale, cells.kind)], nodes, quickly)
 
 
 def _sums(cells: Array) -> list[Array]:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from matplotlib.patches import FancyBboxPatch
 
 from spanflow.flow.data import FlowData
 from spanflow.integers import Array
 from spanflow.plot import style
-from spanflow.plot.curves import along, clearest_bend
+from spanflow.plot.curves import along, arrow, clearest_bend
 from spanflow.plot.layout import node_places
-from spanflow.plot.text import LETTER_WIDTH, wrapped, write
+from spanflow.plot.text import LETTER_WIDTH, short, write
 
 _BENDS = (0, 0.14, -0.14, 0.26, -0.26, 0.4, -0.4, 0.6, -0.6, 0.8, -0.8)
+_NOTE_SHARES = np.array([0.4, 0.5, 0.6, 0.32, 0.68])  # of the way along an arc
 _MARGIN = 1.4
 
 
@@ -50,22 +51,25 @@ class Graph:
 
     def draw(self, ax: Axes, nodes: Sequence[NodeLook], arcs: Sequence[ArcLook]) -> None:
         unit = style.canvas(ax, self._left, self._right, self._top, self._bottom)
-        boxes = [self._node(ax, node, look, unit) for node, look in enumerate(nodes)]
+        corners = np.array([self._node(ax, node, look, unit) for node, look in enumerate(nodes)])
         taken = list(self._places)
         for arc, look in enumerate(arcs):
             a, b, bend = self._ends[0][arc], self._ends[1][arc], self._bends[arc]
-            if a == b:  # a loop stands on its node's shoulder
-                a, b, bend = a + 0.6 + 0.1j, a + 0.1 + 0.45j, 2.6 + 4 * abs(bend)
-            ends = boxes[self._problem.tail[arc]], boxes[self._problem.head[arc]]
-            _arrow(ax, a, b, bend, ends, look, unit)
+            tail, head = corners[[self._problem.tail[arc], self._problem.head[arc]]]
+            leaving, arriving = along(0, b - a, bend, 0.1), along(a - b, 0, bend, 0.9)
+            gaps = _to_edge(leaving, tail), _to_edge(arriving, head)
+            if a == b:  # a loop goes round its node's corner
+                a, b, bend = a + tail - 0.3j, a + tail - 0.3, 3 + 4 * abs(bend)
+            line = arrow(ax, a, b, bend, gaps, unit)
+            line.set(color=look.colour, lw=look.width * unit / 32, zorder=1 + bool(look.note))
             if look.note:
                 taken.append(_note(ax, along(a, b, bend, _NOTE_SHARES), taken, look, unit))
 
-    def _node(self, ax: Axes, node: int, look: NodeLook, unit: float) -> FancyBboxPatch:
+    def _node(self, ax: Axes, node: int, look: NodeLook, unit: float) -> complex:
+        """Returns the way from the box's centre to its corner."""
         x, y = self._places[node].real, self._places[node].imag
-        name = write(
-            ax, x, y + (0.17 if look.note else 0), wrapped(self._problem.label(node), 14, 1)
-        )
+        label = short(self._problem.label(node), 14)
+        name = write(ax, x, y + (0.17 if look.note else 0), label)
         letters = max(len(name.get_text()), 0.8 * len(look.note), 1)
         size = min(0.29, 2 / LETTER_WIDTH / letters)
         name.set(size=size * unit, color=style.INK, zorder=5)
@@ -73,8 +77,14 @@ class Graph:
         width = max(0.5, letters * size * LETTER_WIDTH)
         box = FancyBboxPatch((x - width / 2, y - 0.26), width, 0.52, "round,pad=0.2")
         box.set(fc=look.fill, ec=look.edge, zorder=4)
-        ax.add_patch(box)
-        return box
+        ax.add_artist(box)
+        return complex(width / 2 + 0.2, 0.46)
+
+
+def _to_edge(way: complex, corner: complex) -> float:
+    """How far it is from a box's centre to just outside it, going that `way`."""
+    share = max(abs(way.real) / corner.real, abs(way.imag) / corner.imag)
+    return abs(way) / share + 0.05 if way else 0
 
 
 def _bends(tails: Array, heads: Array, places: Array) -> Array:
@@ -87,33 +97,6 @@ def _bends(tails: Array, heads: Array, places: Array) -> Array:
         used[a, b].append(bends[-1])
         used[b, a].append(-bends[-1])
     return np.array(bends)
-
-
-def _arrow(
-    ax: Axes,
-    a: complex,
-    b: complex,
-    bend: float,
-    boxes: tuple[FancyBboxPatch, FancyBboxPatch],
-    look: ArcLook,
-    unit: float,
-) -> None:
-    arrow = FancyArrowPatch(
-        (a.real, a.imag),
-        (b.real, b.imag),
-        connectionstyle=f"arc3,rad={bend}",
-        arrowstyle="-|>",
-        patchA=boxes[0],
-        patchB=boxes[1],
-        mutation_scale=0.36 * unit,
-        color=look.colour,
-        lw=look.width * unit / 32,
-        zorder=1 if look.colour == style.PALE else 2,
-    )
-    ax.add_patch(arrow)
-
-
-_NOTE_SHARES = np.array([0.4, 0.5, 0.6, 0.32, 0.68])
 
 
 def _note(ax: Axes, choices: Array, taken: list[complex], look: ArcLook, unit: float) -> complex:

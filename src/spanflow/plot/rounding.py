@@ -67,7 +67,7 @@ def _cell(
     x, y = corner
     fill = _UP if change > 0 else _DOWN if change else style.PAPER
     edge = style.INK if 2 * abs(change) > base else "none"
-    ax.add_patch(Rectangle((x + 0.04, y + 0.04), _WIDTH - 0.08, 0.92, fc=fill, ec=edge, lw=0.9))
+    ax.add_artist(Rectangle((x + 0.04, y + 0.04), _WIDTH - 0.08, 0.92, fc=fill, ec=edge, lw=0.9))
     text = short(figure(after), 14)
     size = unit * min(0.32, 0.8 * _WIDTH / LETTER_WIDTH / len(text))
     write(ax, x + _WIDTH / 2, y + (0.38 if change else 0.52), text, size=size, weight=weight)

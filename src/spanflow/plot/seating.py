@@ -5,12 +5,12 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.patches import Circle, FancyArrowPatch, Patch
+from matplotlib.patches import Circle
 
 from spanflow.integers import Array
 from spanflow.models.seating import SeatingProblem, SeatingResult
 from spanflow.plot import style
-from spanflow.plot.curves import along, clearest_bend
+from spanflow.plot.curves import along, arrow, clearest_bend
 from spanflow.plot.style import Picture
 from spanflow.plot.text import LETTER_WIDTH, figure, wrapped, write
 from spanflow.wording import counted
@@ -76,15 +76,17 @@ def draw_tables(result: SeatingResult, ax: Axes) -> None:
     for place, look in zip(plan.seats, looks, strict=True):
         fill, edge = _LOOKS[look]
         dashes = (0, (3, 2)) if look == "empty" else "-"
-        ax.add_patch(Circle(_xy(place), _SEAT_RADIUS, fc=fill, ec=edge, ls=dashes, zorder=2))
+        ax.add_artist(Circle(_xy(place), _SEAT_RADIUS, fc=fill, ec=edge, ls=dashes, zorder=2))
     is_tangled = np.count_nonzero(old != new) > _MOST_BOLD_ARROWS
     for guest, (a, b) in enumerate(zip(plan.seats[old], plan.seats[new], strict=True)):
         name = "" if hall.names is None else hall.name(guest)
         origin = f"from {hall.table.flat[guest]}" if changes_table[guest] else ""
         _guest(ax, b, name, origin, unit)
         if a != b:
-            arrow = _move(ax, a, b, plan.bend(a, b), _LOOKS[looks[new[guest]]][1], unit)
-            arrow.set(**({"alpha": 0.25, "zorder": 1.5} if is_tangled else {"zorder": 3}))
+            move = arrow(ax, a, b, plan.bend(a, b), (_SEAT_RADIUS, _SEAT_RADIUS - 0.04), unit)
+            move.set(color=_LOOKS[looks[new[guest]]][1], lw=0.03 * unit, zorder=3)
+            if is_tangled:
+                move.set(alpha=0.25, zorder=1.5)
     _heading(result, ax)
     style.key(ax, {look: colours for look, colours in _LOOKS.items() if look in looks})
 
@@ -97,7 +99,7 @@ def _table(
     ax: Axes, plan: _FloorPlan, centre: complex, number: int, first_seat: int, unit: float
 ) -> None:
     radius = plan.ring - _SEAT_RADIUS - 0.1
-    ax.add_patch(Circle(_xy(centre), radius, fc="#f6f0e6", ec="#e2d7c3"))
+    ax.add_artist(Circle(_xy(centre), radius, fc="#f6f0e6", ec="#e2d7c3"))
     write(ax, *_xy(centre), f"Table\n{number}", size=0.21 * unit, color=style.INK)
     for seat, place in enumerate(centre + (radius - 0.17) * plan.spokes, first_seat):
         write(ax, *_xy(place), str(seat), size=0.14 * unit, color="#9c8f78")
@@ -111,21 +113,6 @@ def _guest(ax: Axes, place: complex, name: str, origin: str, unit: float) -> Non
     text.set(size=size * unit, zorder=4, linespacing=1)
     drop, size = (0.11 + 0.07 * len(lines), 0.15) if name else (0, 0.21)
     write(ax, x, y + drop, origin, size=size * unit, color="#9a4a0b", zorder=4)
-
-
-def _move(ax: Axes, a: complex, b: complex, bend: float, colour: str, unit: float) -> Patch:
-    arrow = FancyArrowPatch(
-        _xy(a),
-        _xy(b),
-        connectionstyle=f"arc3,rad={-bend}",  # the y axis points down
-        arrowstyle="-|>",
-        mutation_scale=0.3 * unit,
-        shrinkA=_SEAT_RADIUS * unit,
-        shrinkB=(_SEAT_RADIUS - 0.04) * unit,
-        color=colour,
-        lw=0.03 * unit,
-    )
-    return ax.add_patch(arrow)
 
 
 def draw_table_changes(result: SeatingResult, ax: Axes) -> None:
