@@ -15,7 +15,7 @@ from spanflow.integers import Array, first_true
 from spanflow.limits import MAX_CELLS, check_limit
 from spanflow.models import search
 from spanflow.models.arguments import OPEN, common_shape, read_bounds, with_blanks
-from spanflow.models.conflicts import conflict_in_words, shortfall, smallest_conflict
+from spanflow.models.conflicts import conflict_in_words, shortfall
 from spanflow.models.grid import Grid, grid_for
 from spanflow.models.lines import check_line_prices
 from spanflow.record import Record
@@ -72,7 +72,7 @@ class ChessboardProblem(Record):
         black, white = self._grid.costs
         found = search.cheapest_board(black, white, rows, columns, watch)
         if isinstance(found, search.Conflict):
-            raise Infeasible(ConflictingLines(self, *smallest_conflict(rows, columns) or found))
+            raise Infeasible(ConflictingLines(self, *found))
         prices = map(self._grid.prices, (found.row_price, found.column_price))
         return ChessboardResult(self, self._total(found.board), found.board, *prices)
 

@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(spanflow LANGUAGES CXX)
+
+option(SPANFLOW_CHECKED "Build with sanitizers, checked containers and warnings as errors" OFF)
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_kernel NOMINSIZE NB_SUPPRESS_WARNINGS kernel/binding.cpp)
+target_compile_features(_kernel PRIVATE cxx_std_20)
+target_include_directories(_kernel PRIVATE kernel)
+# Fused multiply-adds would make the chessboard's estimates, and so its plan, depend on the CPU.
+target_compile_options(_kernel PRIVATE -Wall -Wextra -ffp-contract=off)
+
+if(SPANFLOW_CHECKED)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(_kernel PRIVATE ${sanitizers} -O1 -g1 -Werror)
+  target_compile_definitions(_kernel PRIVATE _GLIBCXX_ASSERTIONS)
+  target_link_options(_kernel PRIVATE ${sanitizers})
+endif()
+
+install(TARGETS _kernel LIBRARY DESTINATION spanflow)

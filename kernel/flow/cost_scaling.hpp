@@ -1,0 +1,164 @@
+// Cost scaling with partial augmentations. Each round divides the tolerance: the amount by which
+// an arc with room may have a negative reduced cost.
+#pragma once
+
+#include "base/frontier.hpp"
+#include "flow/residual.hpp"
+
+namespace spanflow {
+
+template <class W>
+class CostScaling {
+  using Graph = Residual<W>;
+  using Arc = typename Graph::Arc;
+  using Small = typename W::Small;
+  using Large = typename W::Large;
+
+ public:
+  CostScaling(Graph& graph, Pulse& pulse)
+      : graph_(graph),
+        pulse_(pulse),
+        price_(graph.price),
+        current_(graph.nodes),
+        frontier_(graph.nodes) {}
+
+  // Starts from prices of 0. Leaves a balanced flow, and prices that are off by at most 1 on any
+  // arc, for the primal-dual method to finish. Returns false if the problem is infeasible.
+  bool run(Large largest_cost) {
+    pulse_.enter("cost scaling");
+    std::fill(price_.begin(), price_.end(), 0);
+    // Finer prices leave less to finish, but the very largest costs have no bits to spare.
+    fraction_bits_ = largest_cost < cost_limit<Large>(graph_.nodes) / 64 ? 4 : 0;
+    bits_ = bit_length(largest_cost) + fraction_bits_;
+    do {
+      bits_ = std::max(0, bits_ - kBitsPerRound);
+      if (!refine()) return false;
+    } while (bits_ > 0);
+    for (Large& price : price_) price >>= fraction_bits_;
+    return true;
+  }
+
+ private:
+  static constexpr int kBitsPerRound = 4, kLongestPath = 4;
+
+  Large tolerance() const { return Large{1} << bits_; }
+
+  Large reduced_cost(Index tail, const Arc& arc) const {
+    return (Large{arc.cost} << fraction_bits_) + price_[tail] - price_[arc.head];
+  }
+
+  bool refine() {
+    for (Index node = 0; node < graph_.nodes; ++node) {
+      pulse_.beat(graph_.degree(node));
+      for (Arc& arc : graph_.out(node)) {
+        if ((arc.room > 0) & (reduced_cost(node, arc) < -tolerance()))
+          graph_.push(node, arc, arc.room);
+      }
+    }
+    do {
+      if (!update_prices()) return false;
+      const Int64 stale = relabels_ + graph_.nodes;
+      while (!active_.empty() && relabels_ <= stale) {
+        batch_.swap(active_);
+        active_.clear();
+        for (const Index node : batch_) discharge(node);
+      }
+    } while (!active_.empty());
+    return true;
+  }
+
+  // Grows a short path of admissible arcs, backing off where it has to relabel, and sends along it.
+  void discharge(Index source) {
+    Index path[kLongestPath + 1] = {source};
+    for (int depth = 0, retreats = 0; graph_.excess[source] > 0;) {
+      if (!find_admissible(path[depth])) {
+        depth -= depth > 0;
+        // Giving way lets a price update end a long climb, or show that it is endless.
+        if (++retreats > 4 * kLongestPath) return active_.push_back(source);
+        continue;
+      }
+      const Index next = graph_.arcs[current_[path[depth]]].head;
+      path[++depth] = next;
+      if (depth == kLongestPath || graph_.excess[next] < 0)
+        send_along(path, std::exchange(depth, 0));
+    }
+  }
+
+  void send_along(const Index* path, int arcs) {
+    pulse_.beat(4 * arcs);
+    for (int i = 0; i < arcs; ++i) {
+      Arc& arc = graph_.arcs[current_[path[i]]];
+      const bool idle = graph_.excess[arc.head] <= 0;
+      graph_.push(path[i], arc, Small(std::clamp<Large>(graph_.excess[path[i]], 0, arc.room)));
+      const bool passes_on =
+          i + 1 < arcs && graph_.excess[arc.head] <= graph_.arcs[current_[arc.head]].room;
+      if (idle && !passes_on && graph_.excess[arc.head] > 0) active_.push_back(arc.head);
+    }
+  }
+
+  // Moves the node's current arc to one with room and a negative reduced cost. If there is none,
+  // lowers the node's price as far as the tolerance allows, and returns false.
+  bool find_admissible(Index node) {
+    const Index begin = graph_.first[node], end = graph_.first[node + 1];
+    const Large own = price_[node];
+    const auto cost_if_open = [&](const Arc& arc) {
+      const Large reduced = (Large{arc.cost} << fraction_bits_) + own - price_[arc.head];
+      return arc.room ? reduced : kFar<Large>;
+    };
+    Large least = kFar<Large>;
+    for (Index i = current_[node]; i < end; ++i) {
+      least = std::min(least, cost_if_open(graph_.arcs[i]));
+      if (least < 0) return current_[node] = i, true;
+    }
+    for (Index i = begin; i < current_[node]; ++i)
+      least = std::min(least, cost_if_open(graph_.arcs[i]));
+    pulse_.beat(end - begin + 4);
+    ++relabels_;
+    lower_price(node, (least == kFar<Large> ? 0 : least) + tolerance());
+    return false;
+  }
+
+  void lower_price(Index node, Large amount) {
+    if ((price_[node] -= amount) <= -kRoof<Large>) throw TooNarrow();
+    current_[node] = graph_.first[node];
+  }
+
+  // Dijkstra from the deficits, in whole tolerances, gives every excess an admissible path. Lists
+  // the excesses, or returns false if one has no way out.
+  bool update_prices() {
+    frontier_.clear();
+    active_.clear();
+    Index excesses = 0;
+    for (Index node = 0; node < graph_.nodes; ++node) {
+      if (graph_.excess[node] < 0) frontier_.offer(node, 0);
+      excesses += graph_.excess[node] > 0;
+    }
+    for (Index node; length(active_) < excesses;) {
+      if ((node = frontier_.settle()) == kNone) return false;
+      if (frontier_.radius() >= kRoof<Large> >> bits_) throw TooNarrow();
+      if (graph_.excess[node] > 0) active_.push_back(node);
+      pulse_.beat(graph_.degree(node) + 8);
+      graph_.prefetch(frontier_.upcoming(2), frontier_.upcoming(6));
+      for (const Arc& arc : graph_.out(node)) {
+        const Large distance = frontier_.radius() + (-reduced_cost(node, arc) >> bits_) + 1;
+        if ((arc.room_back() != 0) & (distance < frontier_[arc.head]))
+          frontier_.offer(arc.head, distance);
+      }
+    }
+    for (Index node = 0; node < graph_.nodes; ++node) {
+      lower_price(node, std::min(frontier_[node], frontier_.radius()) << bits_);
+    }
+    return true;
+  }
+
+  Graph& graph_;
+  Pulse& pulse_;
+  Array<Large>& price_;
+  Array<Index> current_, active_, batch_;
+  Frontier<Large> frontier_;
+  int fraction_bits_ = 0;  // of the prices, while it runs
+  int bits_ = 0;           // of the tolerance
+  Int64 relabels_ = 0;
+};
+
+}  // namespace spanflow

@@ -1,0 +1,106 @@
+// The caller's network, and the arrays in which the algorithms hand each other their work.
+#pragma once
+
+#include <algorithm>
+
+#include "base/array.hpp"
+#include "base/vectorised.hpp"
+
+namespace spanflow {
+
+// Lower bounds are 0 and the supplies sum to 0. A negative limit is no limit.
+template <class Number>
+struct Network {
+  Index nodes, arcs;
+  const Index *tail, *head;
+  const Number *cost, *limit, *supply;
+
+  // Any flows and prices on entry, as a hint; the optimum on return.
+  Number *flow, *price;
+
+  // Set by survey().
+  Number ceiling = 0;  // if there is an optimum, there is one with less flow than this on each arc
+  Number largest_capacity = 0, largest_cost = 0, total_supply = 0;
+  bool has_hint = false;
+
+  Number capacity(Index arc) const {
+    const Number given = limit[arc];
+    return given < 0 || given > ceiling ? ceiling : given;
+  }
+
+  bool is_dense() const { return arcs > Int64{16} * nodes; }
+
+  // Loops and arcs without capacity take no part in any search.
+  bool matters(Index arc) const { return limit[arc] != 0 && tail[arc] != head[arc]; }
+};
+
+namespace detail {
+
+// Adds two non-negative numbers, stopping at the roof.
+template <class Number>
+Number add_to_roof(Number total, Number term) {
+  return std::min(total + std::min(term, kRoof<Number>), kRoof<Number>);
+}
+
+template <class Number>
+Number total_supply(const Network<Number>& network) {
+  Number sent = 0, taken = 0;
+  for (Index node = 0; node < network.nodes; ++node) {
+    const Number supply = std::clamp<Number>(network.supply[node], -kRoof<Number>, kRoof<Number>);
+    Number& total = supply > 0 ? sent : taken;
+    total = add_to_roof(total, magnitude(supply));
+  }
+  if (std::max(sent, taken) == kRoof<Number>) throw TooNarrow();
+  require(sent == taken, "the supplies must sum to 0");
+  return sent;
+}
+
+template <class Number>
+Number most_on_cycles(const Network<Number>& network) {
+  Number limited = 0, negative = 0;
+  bool unlimited_negative = false;
+  for (Index arc = 0; arc < network.arcs; ++arc) {
+    const Number limit = std::max<Number>(network.limit[arc], 0);
+    limited = add_to_roof(limited, limit);
+    negative = add_to_roof(negative, network.cost[arc] < 0 ? limit : 0);
+    unlimited_negative |= (network.cost[arc] < 0) & (network.limit[arc] < 0);
+  }
+  return unlimited_negative ? limited : negative;
+}
+
+// The least and the greatest of the values and 0.
+template <class Number>
+SPANFLOW_VECTORISED std::pair<Number, Number> extremes(const Number* values, Index count) {
+  Number least = 0, greatest = 0;
+  for (Index i = 0; i < count; ++i) {
+    least = std::min(least, values[i]), greatest = std::max(greatest, values[i]);
+  }
+  return {least, greatest};
+}
+
+}  // namespace detail
+
+// Checks the ends and the sizes of the numbers, and finds the bounds above.
+//
+// Some optimum is made of paths, which carry the supply, and negative cycles. Each such cycle has a
+// negative arc and, unless the problem is unbounded, a limited one; hence the ceiling.
+template <class Number>
+void survey(Network<Number>& network) {
+  for (const Index* ends : {network.tail, network.head}) {
+    const auto [first, last] = detail::extremes(ends, network.arcs);
+    require(!network.arcs || (first >= 0 && last < network.nodes), "an arc's end is no node");
+  }
+  const auto [cheapest, dearest] = detail::extremes(network.cost, network.arcs);
+  const Number most = cost_limit<Number>(network.nodes);
+  if (cheapest < -most || dearest > most) throw TooNarrow();
+  network.largest_cost = std::max(-cheapest, dearest);
+  network.total_supply = detail::total_supply(network);
+  network.ceiling = network.total_supply + (cheapest < 0 ? detail::most_on_cycles(network) : 0) + 1;
+
+  const auto [narrowest, widest] = detail::extremes(network.limit, network.arcs);
+  network.largest_capacity = narrowest < 0 ? network.ceiling : std::min(widest, network.ceiling);
+  // No node can gather more than the supply and all capacities together.
+  if (network.largest_capacity >= kRoof<Number> / (network.arcs + 1)) throw TooNarrow();
+}
+
+}  // namespace spanflow

@@ -1,0 +1,117 @@
+// Chooses among the algorithms, from the network and from how each attempt goes.
+//
+// Effort is counted in the pulse's steps for each arc, so the choice is the same on every run.
+#pragma once
+
+#include <cmath>
+
+#include "flow/cost_scaling.hpp"
+#include "flow/primal_dual.hpp"
+#include "flow/simplex.hpp"
+
+namespace spanflow {
+
+enum class Method { automatic, simplex, primal_dual, cost_scaling };
+
+// An attempt that gives up still leaves a valid hint in the network.
+enum class Verdict { optimal, infeasible, gave_up };
+
+template <class W>
+class Strategy {
+  using Large = typename W::Large;
+
+ public:
+  Strategy(Network<Large>& network, Pulse& pulse) : network_(network), pulse_(pulse) {}
+
+  Verdict run(Method method) {
+    if (method == Method::simplex) return simplex(INFINITY);
+    if (method == Method::primal_dual) return primal_dual(INFINITY);
+    const Verdict verdict = method == Method::automatic ? try_quick_methods() : Verdict::gave_up;
+    return verdict == Verdict::gave_up ? cost_scaling() : verdict;
+  }
+
+ private:
+  // Cost scaling is never far from the best, and seldom the best. It takes about as long as these.
+  static constexpr double kMostPrimalDual = 1000, kMostSimplex = 4500;
+  // Forecasts under this are as good as the simplex usually gets.
+  static constexpr double kQuickPrimalDual = 300;
+
+  Verdict try_quick_methods() {
+    const bool is_small = network_.nodes <= 10000, few_lengths = network_.largest_cost <= 16;
+    if (network_.nodes > 200 && loads_most_arcs()) {
+      // Each would take a pivot; and in a dense network they make many distinct path lengths.
+      if (!network_.is_dense()) return primal_dual(kMostPrimalDual);
+      return network_.has_hint || few_lengths ? primal_dual(kQuickPrimalDual / 8)
+                                              : Verdict::gave_up;
+    }
+    if ((is_small || network_.is_dense()) && !few_lengths) return simplex(kMostSimplex);
+    Verdict verdict = primal_dual(kQuickPrimalDual);
+    if (verdict == Verdict::gave_up) verdict = simplex(std::min(0.6 * forecast_, kMostSimplex));
+    if (verdict == Verdict::gave_up && forecast_ < kMostPrimalDual)
+      verdict = primal_dual(kMostPrimalDual);
+    return verdict;
+  }
+
+  // Whether, judging by a sample, supply and negative costs will fill many arcs for each node.
+  bool loads_most_arcs() const {
+    std::vector<double> capacities;
+    double negative = 0;
+    for (Index arc = 0; arc < network_.arcs; arc += network_.arcs / 127 + 1) {
+      if (!network_.matters(arc)) continue;
+      capacities.push_back(double(network_.capacity(arc)));
+      negative += network_.cost[arc] < 0;
+    }
+    if (capacities.empty()) return false;
+    std::sort(capacities.begin(), capacities.end());
+    // Negative arcs fill only where flow can go round, which a network with supply seldom allows.
+    const double cycling =
+        network_.total_supply ? 0 : negative / double(capacities.size()) * network_.arcs;
+    const double carrying = double(network_.total_supply) / capacities[capacities.size() / 2];
+    return std::min<double>(cycling + carrying, network_.arcs) > 8.0 * network_.nodes;
+  }
+
+  double effort() const { return double(pulse_.steps()) / (network_.arcs + 1.0); }
+
+  Verdict simplex(double budget) {
+    const double most = effort() + budget;
+    Simplex<W> simplex(network_, pulse_);
+    if (!simplex.run(Int64(std::min(most * (network_.arcs + 1.0), 1e18)))) return Verdict::gave_up;
+    return simplex.write() ? Verdict::optimal : Verdict::infeasible;
+  }
+
+  Verdict primal_dual(double allowance) {
+    Residual<W> graph(network_, pulse_);
+    return finish_by_paths(graph, allowance);
+  }
+
+  Verdict cost_scaling() {
+    Residual<W> graph(network_, pulse_);
+    if (!CostScaling<W>(graph, pulse_).run(network_.largest_cost)) return Verdict::infeasible;
+    return finish_by_paths(graph, INFINITY);
+  }
+
+  // The unsent flow tends to fall by the same factor in each phase, which foretells the effort
+  // still to come. The allowance for that grows with the effort that giving up would waste.
+  Verdict finish_by_paths(Residual<W>& graph, double allowance) {
+    PrimalDual<W> primal_dual(graph, pulse_);
+    std::vector<double> log_unsent, spent;
+    for (std::size_t done = 0; primal_dual.unsent(); ++done) {
+      log_unsent.push_back(std::log(double(primal_dual.unsent()) + 1));
+      spent.push_back(effort());
+      if (done >= 4 && done % 2 == 0) {
+        const double fall = std::max(log_unsent[done / 2] - log_unsent[done], 1e-9);
+        forecast_ = log_unsent[done] / fall * (spent[done] - spent[done / 2]);
+        if (forecast_ > allowance + 10 * (spent[done] - spent[4])) return Verdict::gave_up;
+      }
+      if (!primal_dual.run_phase()) return Verdict::infeasible;
+    }
+    graph.write_to(network_);
+    return Verdict::optimal;
+  }
+
+  Network<Large>& network_;
+  Pulse& pulse_;
+  double forecast_ = 0;
+};
+
+}  // namespace spanflow

@@ -1,0 +1,143 @@
+// A maximum flow from the excesses to the deficits over arcs of reduced cost 0, by push-relabel.
+#pragma once
+
+#include "flow/residual.hpp"
+
+namespace spanflow {
+
+template <class W>
+class TightFlow {
+  using Graph = Residual<W>;
+  using Arc = typename Graph::Arc;
+  using Small = typename W::Small;
+  using Large = typename W::Large;
+
+ public:
+  TightFlow(Graph& graph, Pulse& pulse)
+      : graph_(graph), pulse_(pulse), label_(graph.nodes, kCutOff), list_(graph.nodes) {}
+
+  template <int kSign>
+  void maximise() {
+    find_region<kSign>();
+    while (discharge_for_a_while<kSign>()) relabel_all<kSign>();
+    for (const Index node : region_) label_[node] = kCutOff;
+  }
+
+ private:
+  static constexpr Index kCutOff = INT32_MAX - 1;
+
+  struct Tight {
+    Index arc, head;
+  };
+  // A node's tight arcs, as a range of `tight_`.
+  struct List {
+    Index begin, current, end;
+  };
+
+  // Only nodes with a tight path to a deficit take part, and often they are few.
+  template <int kSign>
+  void find_region() {
+    region_.clear();
+    tight_.clear();
+    for (Index node = 0; node < graph_.nodes; ++node) {
+      if (kSign * graph_.excess[node] < 0) label_[node] = 0, region_.push_back(node);
+    }
+    search_back<kSign>(region_, [&](Index node, Index turn) {
+      const Index last = length(region_) - 1;
+      graph_.prefetch(region_[std::min(turn + 3, last)], region_[std::min(turn + 8, last)]);
+      const Index begin = length(tight_);
+      pulse_.beat(graph_.degree(node));
+      for (const Arc& arc : graph_.out(node)) {
+        if (graph_.reduced_cost(node, arc) == 0)
+          tight_.push_back({Index(&arc - graph_.arcs.data()), arc.head});
+      }
+      list_[node] = {begin, begin, length(tight_)};
+    });
+  }
+
+  template <int kSign>
+  void relabel_all() {
+    queue_.clear();
+    for (const Index node : region_) {
+      label_[node] = kCutOff;
+      if (kSign * graph_.excess[node] < 0) label_[node] = 0, queue_.push_back(node);
+    }
+    search_back<kSign>(queue_, [&](Index node, Index) { list_[node].current = list_[node].begin; });
+  }
+
+  // Labels nodes with their number of arcs from a deficit, and lists the active ones.
+  template <int kSign>
+  void search_back(Array<Index>& queue, auto prepare) {
+    active_.clear();
+    for (Index done = 0; done < length(queue); ++done) {
+      const Index node = queue[done];
+      prepare(node, done);
+      if (kSign * graph_.excess[node] > 0) active_.push_back(node);
+      const List list = list_[node];
+      pulse_.beat(list.end - list.begin);
+      for (Index i = list.begin; i < list.end; ++i) {
+        const auto [arc, head] = tight_[i];
+        if (label_[head] != kCutOff || !room_out<-kSign>(graph_.arcs[arc])) continue;
+        label_[head] = label_[node] + 1;
+        queue.push_back(head);
+      }
+    }
+    std::reverse(active_.begin(), active_.end());
+    relabels_left_ = length(queue) / 2 + 1;
+  }
+
+  // First in, first out. Says whether work remains when the labels have gone stale.
+  template <int kSign>
+  bool discharge_for_a_while() {
+    while (!active_.empty()) {
+      queue_.swap(active_);
+      active_.clear();
+      for (const Index node : queue_) discharge<kSign>(node);
+      if (relabels_left_ < 0) break;
+    }
+    return !active_.empty();
+  }
+
+  template <int kSign>
+  void discharge(Index node) {
+    List& list = list_[node];
+    const Index start = list.current;
+    for (; list.current < list.end; ++list.current) {
+      Arc& arc = graph_.arcs[tight_[list.current].arc];
+      if (label_[tight_[list.current].head] >= label_[node] || !room_out<kSign>(arc)) continue;
+      const Large held = kSign * graph_.excess[arc.head];
+      const Large amount = std::min<Large>(kSign * graph_.excess[node], room_out<kSign>(arc));
+      graph_.push(node, arc, Small(kSign * amount));
+      if (held <= 0 && held + amount > 0) active_.push_back(arc.head);
+      if (graph_.excess[node] == 0) return pulse_.beat(list.current - start + 2);
+    }
+    relabel<kSign>(node);
+  }
+
+  template <int kSign>
+  void relabel(Index node) {
+    List& list = list_[node];
+    Index lowest = kCutOff;
+    for (Index i = list.begin; i < list.end; ++i) {
+      const auto [arc, head] = tight_[i];
+      if (label_[head] < lowest && room_out<kSign>(graph_.arcs[arc])) {
+        lowest = label_[head];
+        list.current = i;
+      }
+    }
+    pulse_.beat(2 * (list.end - list.begin));
+    --relabels_left_;
+    label_[node] = lowest < length(region_) ? lowest + 1 : kCutOff;
+    if (label_[node] != kCutOff) active_.push_back(node);
+  }
+
+  Graph& graph_;
+  Pulse& pulse_;
+  Array<Index> label_;
+  Array<List> list_;
+  Array<Tight> tight_;
+  Array<Index> region_, queue_, active_;
+  Int64 relabels_left_ = 0;
+};
+
+}  // namespace spanflow

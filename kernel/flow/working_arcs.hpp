@@ -1,0 +1,172 @@
+// The arcs that the simplex prices. In a dense network they start as a few at each node, and the
+// others are sifted for violators whenever these are optimal.
+#pragma once
+
+#include <numeric>
+#include <span>
+
+#include "base/pulse.hpp"
+#include "flow/network.hpp"
+
+namespace spanflow {
+
+template <class W>
+class WorkingArcs {
+  using Small = typename W::Small;
+  using Large = typename W::Large;
+
+ public:
+  // Outside the basis an arc points the way in which it has room, so pricing needs no state.
+  struct Arc {
+    Index from, to;
+    Small cost;
+  };
+
+  // Takes the flow out of the network. An arc between its bounds becomes a full and an empty one.
+  WorkingArcs(Network<Large>& network, Pulse& pulse)
+      : network_(network), pulse_(pulse), loaded_(network.arcs, false) {
+    if (!network.is_dense()) {
+      load_all();
+      return;
+    }
+    for (Index arc = 0; arc < network.arcs; ++arc) {
+      if (network.flow[arc] && network.matters(arc)) load(arc);
+    }
+    // Prices that come with a flow are nearly right, and the arcs that are tight at them will do.
+    sift(network.price, size() ? 1 : kFar<Large>, 4);
+    violators_ = 0;
+  }
+
+  Index size() const { return length(arcs_); }
+  const Arc& operator[](Index arc) const { return arcs_[arc]; }
+  Small capacity(Index arc) const { return origins_[arc].capacity; }
+  bool is_backwards(Index arc) const { return origins_[arc].arc < 0; }
+  bool is_split(Index arc) const { return origins_[arc].split; }
+
+  void turn(Index arc) {
+    arcs_[arc] = {arcs_[arc].to, arcs_[arc].from, Small(-arcs_[arc].cost)};
+    origins_[arc].arc = ~origins_[arc].arc;
+  }
+
+  // Loads some arcs of negative reduced cost, and says whether there were any.
+  bool add_violators(const Array<Large>& price) {
+    const Index before = size();
+    if (network_.is_dense()) sift(price.data(), 0, 3);
+    return size() > before;
+  }
+
+  // These two add up to the network's flow: what the basic arcs carry the way that they point, and
+  // the capacity of the arcs that point backwards.
+  void record(Index arc, Large amount) {
+    network_.flow[origin(arc)] += is_backwards(arc) ? -amount : amount;
+  }
+  void record_bounds() {
+    for (Index arc = 0; arc < size(); ++arc) {
+      if (is_backwards(arc)) network_.flow[origin(arc)] += capacity(arc);
+    }
+  }
+
+ private:
+  struct Origin {
+    Index arc : 31;  // complemented while the working arc points backwards
+    std::uint32_t split : 1;
+    Small capacity;
+  };
+  struct Candidate {
+    Large cost;
+    Index arc;
+  };
+
+  Index origin(Index arc) const {
+    return is_backwards(arc) ? ~origins_[arc].arc : origins_[arc].arc;
+  }
+
+  // Arcs often come sorted by node; striding makes each block of them a sample of many nodes.
+  void load_all() {
+    arcs_.reserve(network_.arcs + network_.nodes), origins_.reserve(network_.arcs + network_.nodes);
+    const Index stride = std::max(3, network_.arcs / std::max(1, network_.nodes));
+    for (Index start = 0; start < stride; ++start) {
+      for (Index arc = start; arc < network_.arcs; arc += stride) {
+        if (network_.matters(arc)) load(arc);
+      }
+    }
+  }
+
+  void load(Index arc) {
+    pulse_.beat(4);
+    loaded_[arc] = true;
+    const Large flow = network_.flow[arc], room = network_.capacity(arc) - flow;
+    const auto append = [&](Large capacity) {
+      arcs_.push_back({network_.tail[arc], network_.head[arc], Small(network_.cost[arc])});
+      origins_.push_back({arc, flow && room, Small(capacity)});
+    };
+    if (flow) network_.flow[arc] = 0, append(flow), turn(size() - 1);
+    if (room) append(room);
+  }
+
+  bool can_load(Index arc) const { return !loaded_[arc] && network_.matters(arc); }
+
+  // Of the arcs with a reduced cost under `limit`, loads each node's `keep` cheapest out and in.
+  // Those may all share a few nodes, so if the violators stay many it also loads a sample of them.
+  void sift(const Large* price, Large limit, Index keep) {
+    const Index lists = 2 * network_.nodes;
+    Array<Candidate> best(std::size_t(lists) * keep, {limit, kNone});
+    Array<Large> worst(lists, limit);
+    const auto offer = [&](Index list, Candidate candidate) {
+      if (!can_load(candidate.arc)) return;
+      Candidate* sorted = &best[std::size_t(list) * keep];
+      Index place = keep - 1;
+      for (; place > 0 && candidate.cost < sorted[place - 1].cost; --place)
+        sorted[place] = sorted[place - 1];
+      sorted[place] = candidate;
+      worst[list] = sorted[keep - 1].cost;
+    };
+    const bool stalled =
+        violators_ > 4 * Int64{network_.nodes} && violators_ > earlier_violators_ / 2;
+    const Index gap = stalled ? violators_ / (4 * network_.nodes) + 1 : network_.arcs;
+    earlier_violators_ = violators_ ? std::exchange(violators_, 0) : INT32_MAX;
+    Index until_sample = gap;
+    for_each_under(price, limit, [&](Index arc, Large reduced) {
+      const Index out = 2 * network_.tail[arc], in = 2 * network_.head[arc] + 1;
+      if (!--until_sample) {
+        until_sample = gap / 2 + 1 + (arc * 2654435761u >> 8) % gap;
+        if (can_load(arc)) load(arc);
+      }
+      if (reduced < worst[out]) offer(out, {reduced, arc});
+      if (reduced < worst[in]) offer(in, {reduced, arc});
+    });
+    for (Index place = 0; place < keep; ++place) {
+      for (Index list = 0; list < lists; ++list) {
+        const Index arc = best[std::size_t(list) * keep + place].arc;
+        if (arc != kNone && !loaded_[arc]) load(arc);
+      }
+    }
+  }
+
+  // Gathers without branches, a block at a time: which arcs qualify is not predictable.
+  void for_each_under(const Large* price, Large limit, auto visit) {
+    constexpr Index kBlock = 512;
+    const Index *tail = network_.tail, *head = network_.head;
+    const Large* cost = network_.cost;
+    for (Index begin = 0; begin < network_.arcs; begin += kBlock) {
+      Index found[kBlock], count = 0;
+      for (Index arc = begin, end = std::min(network_.arcs, begin + kBlock); arc < end; ++arc) {
+        found[count] = arc;
+        count += cost[arc] + price[tail[arc]] - price[head[arc]] < limit;
+      }
+      for (const Index arc : std::span(found, count))
+        visit(arc, cost[arc] + price[tail[arc]] - price[head[arc]]);
+      violators_ += count;
+      pulse_.beat(kBlock);
+    }
+  }
+
+  Network<Large>& network_;
+  Pulse& pulse_;
+  Array<Arc> arcs_;
+  Array<Origin> origins_;
+  std::vector<bool> loaded_;
+  Index violators_ = 0, earlier_violators_ = 0;  // in the last two sifts
+};
+
+}  // namespace spanflow

@@ -1,0 +1,169 @@
+// What a guest's range costs at the current prices, without listing its seats.
+//
+// To the right of home, walk plus price is `price + position` less a constant of the guest's; to
+// the left it is `price - position` plus one. So each side has one key a node for all guests, and a
+// guest's best seats on that side are the minima of the key over an interval.
+#pragma once
+
+#include <array>
+
+#include "seating/hall.hpp"
+
+namespace spanflow {
+
+// Two segment trees: cell `nodes + v` is node v's key, and cell c the least of 2c and 2c + 1.
+template <class Price>
+class Keys {
+ public:
+  explicit Keys(const Plan<Price>& plan) : plan_(plan), nodes_(plan.nodes) {
+    for (auto& tree : trees_) tree.resize(2 * nodes_);
+  }
+
+  void refresh() {
+    for (Index node = 0; node < nodes_; ++node) {
+      trees_[kRight][nodes_ + node] = plan_.price[node] + plan_.position[node];
+      trees_[kLeft][nodes_ + node] = plan_.price[node] - plan_.position[node];
+    }
+    for (auto& tree : trees_) {
+      for (Index cell = nodes_ - 1; cell > 0; --cell) {
+        tree[cell] = std::min(tree[2 * cell], tree[2 * cell + 1]);
+      }
+    }
+  }
+
+  Price of_cell(Side side, Index cell) const { return trees_[side][cell]; }
+  Price of_node(Side side, Index node) const { return trees_[side][nodes_ + node]; }
+
+  // The key on `side` that is as good for `guest` as `node`, which is on the other side.
+  Price to_match(Side side, const Group& guest, Index node) const {
+    const Price detour = 2 * plan_.position[guest.home];
+    return side == kRight ? of_node(kLeft, node) + detour : of_node(kRight, node) - detour;
+  }
+
+  // Visits O(log n) cells that make up an interval. A few cells are cheaper than their parents.
+  void for_each_cell(Interval span, auto visit) const {
+    Index a = span.first + nodes_, b = span.last + nodes_;
+    for (; b - a >= 6; a = (a + 1) >> 1, b = (b - 1) >> 1) {
+      if (a & 1) visit(a);
+      if (~b & 1) visit(b);
+    }
+    for (; a <= b; ++a) visit(a);
+  }
+
+  // Reading both end cells on every tier covers the interval too, and needs no branches.
+  Price least(Side side, Interval span) const {
+    const Price* tree = trees_[side].data();
+    Price least = kFar<Price>;
+    for (Index a = span.first + nodes_, b = span.last + nodes_; a <= b;) {
+      least = std::min(least, std::min(tree[a], tree[b]));
+      a = (a + 1) >> 1, b = (b - 1) >> 1;
+    }
+    return least;
+  }
+
+  // A node of the interval with its least key, `key`.
+  Index find(Side side, Interval span, Price key) const {
+    const Price* tree = trees_[side].data();
+    Index a = span.first + nodes_, b = span.last + nodes_;
+    while (tree[a] != key && tree[b] != key) a = (a + 1) >> 1, b = (b - 1) >> 1;
+    Index cell = tree[a] == key ? a : b;
+    while (cell < nodes_) cell = 2 * cell + (tree[2 * cell] != key);
+    return cell - nodes_;
+  }
+
+ private:
+  const Plan<Price>& plan_;
+  const Index nodes_;
+  std::array<Array<Price>, 2> trees_;
+};
+
+// Nodes of equal key with no smaller key between them are a tie. Listing the ties one after
+// another, side after side, gives each node two ranks, and makes the minima of any interval of
+// nodes an interval of ranks.
+template <class Price>
+class Ties {
+ public:
+  explicit Ties(Index nodes) : nodes_(nodes), rank_(2 * nodes), tie_(2 * nodes), node_(2 * nodes) {}
+
+  void refresh(const Keys<Price>& keys) {
+    start_.assign(2, 0);
+    for (const Side side : kSides) group(keys, side);
+    for (Index tie = 2; tie < length(start_); ++tie) start_[tie] += start_[tie - 1];
+    for (const Side side : kSides) {
+      for (Index node = 0; node < nodes_; ++node) {
+        const Index rank = rank_[2 * node + side] = start_[tie_[2 * node + side] + 1]++;
+        node_[rank] = node;
+      }
+    }
+  }
+
+  Index ranks() const { return 2 * nodes_; }
+  Index rank(Side side, Index node) const { return rank_[2 * node + side]; }
+  Index node(Index rank) const { return node_[rank]; }
+
+  // The ranks of the nodes in `span` that tie with `best`, one of its minima.
+  Interval around(Side side, Index best, Interval span) const {
+    const Index tie = tie_[2 * best + side], middle = rank(side, best);
+    // These bounds are exact where the tie has no gaps, which is usual for long ones.
+    Index first = std::max(start_[tie], middle - (best - span.first));
+    Index last = std::min(start_[tie + 1] - 1, middle + (span.last - best));
+    const Index* nodes = node_.data();
+    if (nodes[first] < span.first) {
+      const Index bound = std::min(middle, first + (span.first - nodes[first]));
+      first = Index(std::lower_bound(nodes + first, nodes + bound, span.first) - nodes);
+    }
+    if (nodes[last] > span.last) {
+      const Index bound = std::max(middle, last - (nodes[last] - span.last));
+      last = Index(std::upper_bound(nodes + bound, nodes + last, span.last) - nodes) - 1;
+    }
+    return {first, last};
+  }
+
+ private:
+  struct Open {
+    Price key;
+    Index tie;
+  };
+
+  // Counts tie t's nodes in start_[t + 2], from where the filling moves it to start_[t + 1].
+  void group(const Keys<Price>& keys, Side side) {
+    open_.assign(1, {-kFar<Price>, kNone});
+    for (Index node = 0; node < nodes_; ++node) {
+      const Price key = keys.of_node(side, node);
+      while (open_.back().key > key) open_.pop_back();
+      if (open_.back().key < key) open_.push_back({key, length(start_) - 2}), start_.push_back(0);
+      ++start_[(tie_[2 * node + side] = open_.back().tie) + 2];
+    }
+  }
+
+  const Index nodes_;
+  Array<Index> rank_, tie_, node_, start_;
+  Array<Open> open_;
+};
+
+// The ranks of a guest's best nodes, on each side.
+using Choices = std::array<Interval, 2>;
+
+// `best` is one of those nodes. If `one_sided`, the others are on the same side of home.
+template <class Price>
+Choices choices_of(const Group& guest, Index best, bool one_sided, const Keys<Price>& keys,
+                   const Ties<Price>& ties) {
+  Choices choices{kNowhere, kNowhere};
+  if (one_sided) {
+    const Side side = best > guest.home ? kRight : kLeft;
+    choices[side] = ties.around(side, best, side_of(guest, side));
+    return choices;
+  }
+  for (const Side side : kSides) {
+    const Interval span = side_of(guest, side);
+    if (span.first == span.last) continue;  // home alone, which the other side has too
+    if (span.holds(best)) {
+      choices[side] = ties.around(side, best, span);
+    } else if (const Price key = keys.to_match(side, guest, best); keys.least(side, span) == key) {
+      choices[side] = ties.around(side, keys.find(side, span, key), span);
+    }
+  }
+  return choices;
+}
+
+}  // namespace spanflow

@@ -1,0 +1,84 @@
+"""The compiled inner loops. Arrays are C-contiguous, and those marked "out" are filled in.
+
+With `wide`, every int64 array holds 128-bit numbers as pairs of words, the low one first.
+"""
+
+import enum
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Watch: TypeAlias = Callable[[str], None]
+
+class TooNarrow(OverflowError):
+    """A number would outgrow the width that was asked for."""
+
+class Method(enum.Enum):
+    automatic = 0
+    simplex = 1
+    primal_dual = 2
+    cost_scaling = 3
+
+def solve_flow(
+    tail: NDArray[np.int32],
+    head: NDArray[np.int32],
+    cost: NDArray[np.int64],
+    limit: NDArray[np.int64],  # negative for none
+    supply: NDArray[np.int64],
+    flow: NDArray[np.int64],  # a hint, and out
+    price: NDArray[np.int64],  # a hint, and out
+    cut: NDArray[np.bool_],  # out, if infeasible: the nodes with supply that cannot get away
+    method: Method,
+    wide: bool,
+    watch: _Watch,
+    /,
+) -> bool:
+    """Whether there is a flow. If its cost is unbounded, an unlimited arc is left negative."""
+
+def seat(
+    position: NDArray[np.int64],  # of each table, from 0
+    capacity: NDArray[np.int32],  # of each seat at each table
+    seats: int,
+    step: NDArray[np.int64],  # one number: the cost of a seat's way round a table
+    guests: NDArray[np.int32],  # four rows: table, seat, low, high
+    places: NDArray[np.int32],  # out, two rows: table, seat
+    price: NDArray[np.int64],  # out, tables by seats
+    wide: bool,
+    watch: _Watch,
+    /,
+) -> tuple[int, int] | None:
+    """The first and last table of an overfull run, or None after seating everybody."""
+
+def estimate_board(
+    black: NDArray[np.int64],
+    white: NDArray[np.int64],
+    piece: NDArray[np.int8],  # out
+    remoteness: NDArray[np.uint8],  # out, two boards: the black steps and the white
+    bounds: NDArray[np.int64],  # the rows', then the columns'
+    price: NDArray[np.float32],  # out, in the same order
+    watch: _Watch,
+    /,
+) -> None:
+    """Guess the prices and pieces, and say how far each step is from being in doubt."""
+
+def recall_board(
+    black: NDArray[np.int64],
+    white: NDArray[np.int64],
+    piece: NDArray[np.int8],
+    remoteness: NDArray[np.uint8],  # out: 0 for each step that contradicts the prices
+    price: NDArray[np.int64],
+    watch: _Watch,
+    /,
+) -> int:
+    """How many steps off the shortlist contradict the prices."""
+
+def scan_lines(
+    text: bytes, /
+) -> tuple[NDArray[np.int64], NDArray[np.uint8], NDArray[np.int32], NDArray[np.int64]]:
+    """The numbers of all plain lines, then each line's tag, count of numbers and offset.
+
+    The tag is a first field of one letter, or 0. A line is plain if its other fields are all
+    integers of at most 18 digits; if not, its count is -1.
+    """

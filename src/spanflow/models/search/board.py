@@ -1,0 +1,128 @@
+"""The chessboard: estimate the prices, solve the steps still in doubt, and check all the others.
+
+A cell has two steps, from empty to black and from empty to white. Each is a unit arc between its
+row and its column, and a hub takes up the slack in the lines' bounds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spanflow import _kernel
+from spanflow.flow import engine
+from spanflow.flow.limbs import Integers
+from spanflow.models.conflicts import smallest_conflict
+from spanflow.watch import Watch
+
+_PATIENCE = 6  # solves that add only the steps which contradict the last prices
+
+
+class Placed(NamedTuple):
+    """Each cell holds its cheapest choice, where a black piece earns its row's and column's price
+    and a white one pays them. A line with a positive price is at its low bound, and one with a
+    negative price at its high bound."""
+
+    board: NDArray[np.int8]
+    row_price: Integers
+    column_price: Integers
+
+
+class Conflict(NamedTuple):
+    """The lows of these rows (or, unless `rows_send`, columns) exceed the highs of the other lines
+    by more than the number of cells that lie in exactly one of them."""
+
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
+    rows_send: bool
+
+
+def cheapest_board(
+    black: Integers, white: Integers, rows: Integers, columns: Integers, watch: Watch
+) -> Placed | Conflict:
+    watch("preparing")
+    if found := smallest_conflict(rows, columns):
+        return Conflict(*found)
+    shortlist = _Shortlist(black, white, np.concatenate([rows, columns]), watch)
+    while not ((feasible := shortlist.solve()) and shortlist.is_enough()):
+        if not feasible or shortlist.solves > _PATIENCE:
+            shortlist.widen()
+    return Placed(shortlist.piece, shortlist.price[: len(rows)], shortlist.price[len(rows) :])
+
+
+class _Shortlist:
+    """The steps of remoteness 0 are open; the others stay as `piece` has them."""
+
+    def __init__(self, black: Integers, white: Integers, bounds: Integers, watch: Watch) -> None:
+        self.black, self.white = (np.require(score, None, ["C", "A"]) for score in (black, white))
+        self.bounds, self.watch = bounds, watch
+        self.piece = np.zeros(black.shape, np.int8)
+        self.remoteness = np.zeros((2, *black.shape), np.uint8)
+        self.price: Integers = np.zeros(len(bounds), np.int64)
+        self.solves, self.reach = 0, 1
+        if black.size and black.dtype == white.dtype == np.int64:
+            guess = np.empty(len(bounds), np.float32)
+            _kernel.estimate_board(
+                self.black, self.white, self.piece, self.remoteness, bounds, guess, watch
+            )
+            self.price = guess.clip(-(2.0**58), 2.0**58).round().astype(np.int64)
+
+    def solve(self) -> bool:
+        """Choose the open steps at least cost; False if they cannot meet the bounds."""
+        self.solves += 1
+        n, m = self.black.shape
+        pieces = self.piece.reshape(-1)
+        steps = np.flatnonzero(self.remoteness == 0)
+        blacks = int(np.searchsorted(steps, n * m))
+        black, white = steps[:blacks], steps[blacks:] - n * m
+        taken = np.concatenate([pieces[black] == 1, pieces[white] == -1])
+
+        low, high = self.bounds.T
+        balance = np.concatenate([self.piece.sum(axis, np.int32) for axis in (1, 0)])
+        slack_used = np.where(self.price < 0, high, balance.clip(low, high))
+        slack_used = np.where(self.price > 0, low, slack_used) - low
+        line, hub = np.arange(n + m), n + m
+        is_row = line < n
+        tail = np.concatenate([black // m, n + white % m, np.where(is_row, hub, line)])
+        head = np.concatenate([n + black % m, white // m, np.where(is_row, line, hub)])
+        scores = [self.black.reshape(-1)[black], self.white.reshape(-1)[white], np.zeros_like(low)]
+
+        # The open steps that are taken now count towards the balance, and are to be chosen anew.
+        sign = np.where(is_row, 1, -1)
+        supply = np.append(sign * (low - balance), 0)
+        supply += np.bincount(tail[: len(steps)][taken], minlength=hub + 1)
+        supply -= np.bincount(head[: len(steps)][taken], minlength=hub + 1)
+        supply[hub] = -supply.sum()
+        start = engine.Optimum(np.append(taken, slack_used), np.append(-sign * self.price, 0))
+        capacity = np.append(np.ones_like(steps), high - low)
+        best = engine.solve(
+            tail, head, np.concatenate(scores), capacity, supply, self.watch, start=start
+        )
+        if not isinstance(best, engine.Optimum):
+            return False
+        change = (best.flow[: len(steps)] - taken).astype(np.int8)
+        pieces[black] += change[:blacks]
+        pieces[white] -= change[blacks:]
+        potential = best.potential
+        if potential.dtype != object and int(potential.max()) - int(potential.min()) >= 2**61:
+            potential = potential.astype(object)
+        self.price = sign * (potential[hub] - potential[:hub])
+        return True
+
+    def is_enough(self) -> bool:
+        """Whether the prices prove the closed steps right too. Opens those that they do not."""
+        if not self.remoteness.any():
+            return True
+        if self.price.dtype == object:
+            self.remoteness[:] = 0
+            return False
+        return not _kernel.recall_board(
+            self.black, self.white, self.piece, self.remoteness, self.price, self.watch
+        )
+
+    def widen(self) -> None:
+        """Open the next nearest steps, ever more boldly, so a bad estimate costs few rounds."""
+        self.remoteness -= np.minimum(self.remoteness, self.reach)
+        self.reach = min(2 * self.reach, 255)
+        if np.count_nonzero(self.remoteness) < 0.92 * self.remoteness.size:
+            self.remoteness[:] = 0  # the estimate is too poor to be worth more rounds

@@ -1,0 +1,144 @@
+"""The structured searches, against their definitions and SciPy's assignment solver."""
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+from spanflow import families
+from spanflow.flow import engine
+from spanflow.models import search
+from spanflow.watch import Watch
+
+
+def random_ranges(rng, planted, places):
+    reach = rng.choice([1, 3, places])
+    left, right = rng.integers(0, reach + 1, (2, len(planted)))
+    if rng.random() < 0.2:
+        planted = rng.integers(0, places // 2 + 1, len(planted))
+    return np.maximum(planted - left, 0), np.minimum(planted + right, places - 1)
+
+
+def assert_overfull(run, low, high, capacity):
+    confined = (low >= run.first) & (high <= run.last)
+    assert confined.sum() > capacity[run.first : run.last + 1].sum()
+
+
+def assert_proved(cost, allowed, place, price, capacity):
+    """`cost` and `allowed` have a row for each guest and a column for each place."""
+    guests = np.arange(len(place))
+    load = np.bincount(place, minlength=len(price))
+    assert allowed[guests, place].all() and (load <= capacity).all()
+    assert (price >= 0).all() and not price[load < capacity].any()
+    total = cost + price
+    assert ((total >= total[guests, place][:, None]) | ~allowed).all()
+
+
+@pytest.mark.parametrize(
+    "costs", [(2, 1), (1, 1), (0, 1), (1, 0), (0, 0), (3, 40), (1001, 7), (2**70, 3), (5, 2**61)]
+)
+def test_seating_is_proved_for_any_shape_and_costs(costs):
+    rng = np.random.default_rng(sum(costs) % 1000)
+    overfull = 0
+    for _ in range(120):
+        n, m = int(rng.integers(1, rng.choice([4, 50]))), int(rng.integers(1, rng.choice([4, 12])))
+        n, m = (m, n) if rng.random() < 0.2 else (n, m)
+        count = n * m if rng.random() < 0.5 else rng.integers(0, n * m + 1)
+        table, seat = np.divmod(rng.permutation(n * m)[:count], m)
+        low, high = random_ranges(rng, rng.permutation(n * m)[:count] // m, n)
+        found = search.cheapest_seating(n, m, table, seat, low, high, *costs, Watch())
+        if isinstance(found, search.Overfull):
+            assert_overfull(found, low, high, np.full(n, m))
+            overfull += 1
+            continue
+        to_table, to_seat = np.divmod(np.arange(n * m), m)
+        around = abs(seat[:, None] - to_seat)
+        steps = abs(table[:, None] - to_table), np.minimum(around, m - around)
+        kind = object if max(costs) > 2**40 else int
+        cost = steps[0].astype(kind) * costs[0] + steps[1].astype(kind) * costs[1]
+        allowed = (low[:, None] <= to_table) & (to_table <= high[:, None])
+        assert_proved(cost, allowed, found.table * m + found.seat, found.price.ravel(), 1)
+    assert 0 < overfull < 60
+
+
+@pytest.mark.parametrize("kind", families.SEATING)
+def test_seating_families_cost_what_scipy_finds(kind):
+    n, m = 90, 7
+    low, high = (part.ravel() for part in families.seating(kind, n, m, seed=2))
+    table, seat = np.divmod(np.arange(n * m), m)
+    around = abs(seat[:, None] - seat)
+    cost = 2.0 * abs(table[:, None] - table) + np.minimum(around, m - around)
+    cost[(table < low[:, None]) | (table > high[:, None])] = np.inf
+    found = search.cheapest_seating(n, m, table, seat, low, high, 2, 1, Watch())
+    ours = cost[np.arange(n * m), found.table * m + found.seat].sum()
+    assert ours == cost[linear_sum_assignment(cost)].sum()
+
+
+def test_slots_are_proved_with_gaps_and_closed_days():
+    rng = np.random.default_rng(4)
+    for _ in range(400):
+        n = int(rng.integers(1, rng.choice([5, 120])))
+        position = rng.integers(1, rng.choice([2, 5, 10**12]), n).cumsum() - 7
+        capacity = rng.integers(0, rng.choice([2, 6, 30]), n)
+        planted = rng.permutation(np.repeat(np.arange(n), capacity))
+        planted = planted[: int(len(planted) * rng.choice([0.3, 0.95, 1]))]
+        capacity[rng.random(n) < rng.choice([0, 0.05])] = 2**62
+        low, high = random_ranges(rng, planted, n)
+        wish = rng.integers(0, rng.integers(1, n + 1), len(planted))
+        found = search.cheapest_slots(position, capacity, wish, low, high, Watch())
+        if isinstance(found, search.Overfull):
+            assert_overfull(found, low, high, capacity)
+            continue
+        allowed = (low[:, None] <= np.arange(n)) & (np.arange(n) <= high[:, None])
+        assert_proved(abs(position[wish, None] - position), allowed, *found, capacity)
+
+
+def assert_conflict(found, rows, columns):
+    n, m, r, c = len(rows), len(columns), len(found.rows), len(found.columns)
+    senders, takers = rows[found.rows], columns[found.columns]
+    senders, takers = (senders, takers) if found.rows_send else (takers, senders)
+    assert senders[:, 0].sum() - takers[:, 1].sum() > r * (m - c) + (n - r) * c
+
+
+@pytest.mark.parametrize(
+    ("top", "factor"), [(0, 1), (2, 1), (1000, 1), (3, 10**12), (2**40, 1), (7, 2**59), (9, 2**80)]
+)
+def test_boards_are_proved_whatever_the_scores(top, factor):
+    rng = np.random.default_rng(top % 100)
+    conflicts = 0
+    for _ in range(80):
+        n, m = (int(rng.integers(1, rng.choice([4, 70]))) for _ in range(2))
+        _, _, rows, columns = families.chessboard(
+            rng.choice(families.CHESSBOARD), n, m, int(rng.integers(1000))
+        )
+        if rng.random() < 0.2:
+            rows = rows[::-1] + rng.integers(-1, 2)
+        black, white, shift = rng.integers(0, top + 1, (3, n, m))
+        shift *= rng.integers(0, 2)
+        kind = object if top * factor >= 2**62 else np.int64
+        black, white = (black - shift).astype(kind) * factor, (white + shift).astype(kind) * factor
+        found = search.cheapest_board(black, white, rows, columns, Watch())
+        if isinstance(found, search.Conflict):
+            assert_conflict(found, rows, columns)
+            conflicts += 1
+            continue
+        gain = found.row_price.astype(object)[:, None] + found.column_price.astype(object)
+        options = np.stack([white + gain, 0 * gain, black - gain])
+        assert (np.choose(found.board + 1, options) == options.min(0)).all()
+        for axis, bounds, price in [(1, rows, found.row_price), (0, columns, found.column_price)]:
+            balance, (low, high) = found.board.sum(axis), bounds.T
+            assert ((low <= balance) & (balance <= high)).all()
+            assert (balance == low)[price > 0].all() and (balance == high)[price < 0].all()
+    assert 0 < conflicts < 40
+
+
+def test_a_board_needs_only_a_small_part_of_its_cells(monkeypatch):
+    sizes = []
+    solve = engine.solve
+
+    def counting(tail, *arguments, **options):
+        sizes.append(len(tail))
+        return solve(tail, *arguments, **options)
+
+    monkeypatch.setattr(engine, "solve", counting)
+    found = search.cheapest_board(*families.chessboard("tight", 300, 300), Watch())
+    assert isinstance(found, search.Placed) and 0 < max(sizes) < 300 * 300 / 4
