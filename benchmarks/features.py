@@ -1,0 +1,170 @@
+"""Figures that are not races: growth with size, memory, warm starts, files, batches, NetworkX."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import networkx as nx
+import numpy as np
+import peers
+from peers import timed
+from race import in_child
+
+import spanflow as sf
+from spanflow import families
+from spanflow.compat import networkx as compat
+
+STANDARD = {"sparse": 65536, "dense": 8192, "grid": 65536, "transport": 2000, "tracking": 100000}
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def in_turns(*functions, rounds):
+    """The median seconds of each function, when they take turns."""
+    seconds = [[timed(function)[1] for function in functions] for _ in range(rounds)]
+    return [median(column) for column in zip(*seconds, strict=True)]
+
+
+def scale():
+    heading("family", "small", "seconds", "large", "seconds", "ratio", "peak MiB")
+    seatings = [(families.seating, kind, (10**4, 10), (10**5, 10)) for kind in families.SEATING]
+    boards = [
+        (families.chessboard, kind, (1000, 1000), (3000, 3000)) for kind in families.CHESSBOARD
+    ]
+    for make, kind, small, large in seatings + boards:
+        little = peers.ours(make(kind, *small, seed=2))
+        seconds = [in_child(little, 600).seconds for _ in range(2)]
+        big = in_child(peers.ours(make(kind, *large, seed=2)), 600)
+        seconds = median([*seconds, in_child(little, 600).seconds])
+        sizes = ["x".join(map(str, size)) for size in (small, large)]
+        ratio, peak = f"{big.seconds / seconds:.1f}", big.peak_bytes >> 20
+        row(kind, sizes[0], f"{seconds:.3g}", sizes[1], f"{big.seconds:.3g}", ratio, peak)
+
+
+def million():
+    heading("a million nodes, 8 million arcs", "seconds", "bytes an arc, beyond the input")
+    case = families.network("sparse", 10**6)
+    solvers = {"spanflow": peers.ours(case), **peers.peers(case)}
+    del solvers["SciPy"]
+    costs = set()
+    for name, solver in solvers.items():
+        run = in_child(solver, 90)
+        costs.add(run.cost)
+        seconds = f"{'over ' * (run.cost is None)}{run.seconds:.3g}"
+        row(name, seconds, run.added_bytes // len(case.tail))
+    if len(costs - {None}) != 1:
+        raise SystemExit(f"the costs differ: {costs}")
+
+
+def warm():
+    heading("1% of the costs", "cold seconds", "moved by up to 20%", "drawn afresh")
+    rng = np.random.default_rng(1)
+    for kind, nodes in STANDARD.items():
+        case = families.network(kind, nodes)
+        first, changed = peers.solve(case), rng.random(len(case.cost)) < 0.01
+        moved = (case.cost * rng.uniform(0.8, 1.2, len(changed))).round().astype(np.int64)
+        gains = []
+        for costs in (moved, rng.permutation(case.cost)):
+            solve = partial(peers.solve, case._replace(cost=np.where(changed, costs, case.cost)))
+            if solve().cost != solve(start=first).cost:
+                raise SystemExit(f"the warm and the cold solve of {kind} differ")
+            cold, again = in_turns(solve, partial(solve, start=first), rounds=3)
+            gains.append(f"{cold / again:.1f}x")
+        row(kind, f"{cold:.3g}", *gains)
+
+
+def everyday():
+    heading("work", "measured")
+    with tempfile.TemporaryDirectory() as folder:
+        _commands(Path(folder))
+    _networkx()
+    _batch()
+    _bookings()
+    _interrupts()
+
+
+def _commands(folder):
+    path = folder / "case"
+    path.write_text(families.as_text(families.network("sparse", 125000)))
+    (seconds,) = in_turns(lambda: sf.read_dimacs(path), rounds=5)
+    row("reading a DIMACS file of a million arcs", f"{seconds:.2f} s")
+    python = partial(subprocess.run, check=True, capture_output=True)
+    baseline = partial(python, [sys.executable, "-c", "import numpy"])
+    for command, case in [
+        ("seating", families.seating("uniform", 300, 10, seed=2)),
+        ("chessboard", families.chessboard("tight", 50, 50)),
+    ]:
+        path.write_text(families.as_text(case))
+        whole = partial(python, [sys.executable, "-m", "spanflow", command, path])
+        ours, numpy = in_turns(whole, baseline, rounds=25)
+        work = f"`spanflow {command}` at contest size"
+        row(work, f"{ours:.2f} s, {ours / numpy:.2f} times `import numpy`")
+
+
+def _networkx():
+    for kind, nodes in [("sparse", 12500), ("transport", 632)]:
+        tail, head, capacity, cost, supply = (a.tolist() for a in families.network(kind, nodes))
+        graph = nx.DiGraph()
+        graph.add_nodes_from((node, {"demand": -sent}) for node, sent in enumerate(supply))
+        for u, v, limit, weight in zip(tail, head, capacity, cost, strict=True):
+            graph.add_edge(u, v, capacity=limit, weight=weight)
+        (expected, _), theirs = timed(nx.network_simplex, graph)
+        if compat.network_simplex(graph)[0] != expected:
+            raise SystemExit("NetworkX found another cost")
+        (ours,) = in_turns(partial(compat.network_simplex, graph), rounds=3)
+        work = f"`network_simplex` on {kind} {nodes}, 100,000 arcs"
+        row(work, f"{ours:.2f} s, {theirs / ours:.0f}x NetworkX")
+
+
+def _batch():
+    cases = [families.network("sparse", 4096, seed) for seed in range(40)]
+    problems = [peers.solve(case).problem for case in cases]
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+        batches = [partial(sf.solve_many, problems, pool) for pool in (one, two)]
+        alone, paired = in_turns(*batches, rounds=5)
+    row("`solve_many` on 40 of sparse 4096", f"two threads {alone / paired:.2f}x one")
+
+
+def _bookings():
+    rng, count = np.random.default_rng(1), 10**6
+    day, slot = rng.integers(0, 3650, count), rng.integers(0, count, count)
+    for work, arguments in [
+        ("over 3,650 days, 98% full", (day, day - 30, day + 30, 280)),
+        ("one a slot, 100% full, no windows", (slot, None, None, 1)),
+    ]:
+        row(f"a million bookings, {work}", f"{timed(sf.assign_slots, *arguments)[1]:.1f} s")
+
+
+def _interrupts():
+    waits = []
+    for case in [
+        families.seating("drift", 100000, 10),
+        families.chessboard("tight", 3000, 3000),
+        families.network("sparse", 10**6),
+    ]:
+        for delay in (0.1, 0.3, 0.5):
+            timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
+            start = time.perf_counter()
+            try:
+                timer.start()
+                peers.solve(case)
+                timer.join()
+            except KeyboardInterrupt:
+                waits.append(time.perf_counter() - start - delay)
+    row(f"Ctrl-C on the largest instances, the slowest of {len(waits)}", f"{max(waits):.2f} s")

@@ -1,0 +1,110 @@
+"""Times spanflow beside OR-Tools, LEMON and SciPy, and prints Markdown tables.
+
+Run it on an idle Linux machine. With no suite named, it runs them all.
+"""
+
+import argparse
+import os
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+import features
+import instances
+import numpy as np
+import peers
+from chart import chart
+from features import heading, row
+from race import race
+
+import spanflow as sf
+from spanflow import families
+
+
+def table(title, cases):
+    heading(title, "spanflow", *peers.NAMES, "ratio")
+    ratios = []
+    for name, case in cases:
+        ours, best, runs = race(case)
+        ratios.append(best / ours)
+        row(
+            name,
+            f"{ours:.3g}",
+            *(_cell(runs.get(peer)) for peer in peers.NAMES),
+            f"{ratios[-1]:.1f}x",
+        )
+    row("geometric mean", *[""] * 5, f"**{geometric_mean(ratios):.1f}x**")
+
+
+def _cell(run):
+    if run is None:
+        return "skipped"
+    return "slower" if run.cost is None else f"{run.seconds:.3g}"
+
+
+def seating(tables):
+    # Seed 1 of the contest's distribution has no solution at 300 tables.
+    cases = ((kind, families.seating(kind, tables, 10, seed=2)) for kind in families.SEATING)
+    table(f"seating {tables}x10", cases)
+
+
+def chessboard():
+    cases = ((kind, families.chessboard(kind, 500, 500)) for kind in families.CHESSBOARD)
+    table("chessboard 500x500", cases)
+
+
+def networks():
+    sizes = features.STANDARD.items()
+    table("networks", ((f"{kind} {n}", families.network(kind, n)) for kind, n in sizes))
+
+
+def files():
+    """The large minimum-cost files in the folder that SPANFLOW_CORPUS names."""
+    if "SPANFLOW_CORPUS" not in os.environ:
+        print("\nThe files are skipped: SPANFLOW_CORPUS is not set.")
+        return
+    paths = sorted(Path(os.environ["SPANFLOW_CORPUS"]).glob("dimacs/*/*"))
+    large = [path for path in paths if path.read_bytes().count(b"\na ") > 20000]
+    table("DIMACS files", ((path.name, _read(path)) for path in large))
+
+
+def _read(path):
+    problem = sf.read_dimacs(path)
+    if np.any(problem.lower):
+        raise SystemExit(f"{path} has lower bounds, which the peers are not given")
+    parts = problem.tail, problem.head, problem.capacity, problem.cost, problem.supply
+    return families.Network(*(np.array(part, np.int64) for part in parts))
+
+
+def others():
+    def made(make, *size):
+        name = " ".join([make.__name__.replace("_", " "), *map(str, size)])
+        return name, make(np.random.default_rng(1), *size)
+
+    table("other seatings", map(made, instances.SEATINGS))
+    table("other boards", map(made, instances.BOARDS))
+    table("other networks", (made(*entry) for entry in instances.NETWORKS.items()))
+
+
+SUITES = {
+    "scale": features.scale,  # first, while the process is small
+    "seating": partial(seating, 300),
+    "large-seating": partial(seating, 3000),
+    "chessboard": chessboard,
+    "networks": networks,
+    "files": files,
+    "others": others,
+    "warm": features.warm,
+    "everyday": features.everyday,
+    "million": features.million,
+    "chart": chart,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    names = parser.parse_args().suites or SUITES
+    if unknown := set(names) - set(SUITES):
+        parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    for name in names:
+        SUITES[name]()
