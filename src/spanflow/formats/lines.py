@@ -37,6 +37,12 @@ class Block(NamedTuple):
             text = line.decode("latin-1")
         return text.replace("\N{MINUS SIGN}", "-").split(None, most)
 
+    def text_of(self, indexes: Array) -> bytes:
+        """Some of the lines, with their line ends."""
+        ends = np.append(self.start[1:], len(self.text))
+        spans = map(slice, self.start[indexes].tolist(), ends[indexes].tolist())
+        return b"".join(map(self.text.__getitem__, spans))
+
     def with_decimals(self) -> "Block":
         """This block with lines of short decimals made plain too, unless it has a stray point."""
         if b"." not in self.text:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow.errors import InputError
+from spanflow.formats.dimacs.columns import INFINITIES, parse_column
 from spanflow.formats.lines import Block, exact_array, scan
 from spanflow.formats.numbers import parse_number
 from spanflow.formats.printable import quoted
@@ -18,7 +19,6 @@ Forms = Mapping[str, tuple[str, ...]]  # for each letter, the names of the field
 
 _MOST_FIELDS = 8  # more than any line has, so that a runaway line is not split to its end
 _NO_LIMIT = {"capacity": +1, "lower": -1}  # the sign of the infinity that a field may be
-_INFINITIES = {"inf": +1, "+inf": +1, "infinity": +1, "-inf": -1, "-infinity": -1}
 _ROLE = "s|t"  # the one field that is a word; it is held as the sign of the node's supply
 _ROLES = {"s": +1, "t": -1}
 
@@ -66,6 +66,10 @@ def read_rows(source: Source, forms: Forms, after_line: int = 0) -> dict[str, Ro
             if _ROLE not in names and plain.any():
                 parts[letter].append(_plain_rows(source, names, block, plain))
                 odd &= ~plain
+            rest = odd & (block.tag == ord(letter))
+            if _ROLE not in names and (split := _split_rows(source, names, block, rest)):
+                parts[letter].append(split)
+                odd &= ~rest
         for letter, rows in _parse_lines(block, odd, forms, source).items():
             parts[letter].append(_parsed_rows(source, forms[letter], rows))
     return {letter: _joined(parts.pop(letter)) for letter in forms}
@@ -104,6 +108,22 @@ def _decimals(numbers: Array, scales: Array) -> Scaled:
     return Scaled(multiply(numbers, scale // scales), scale, Kind.DECIMAL)
 
 
+def _split_rows(source: Source, names: tuple[str, ...], block: Block, chosen: Array) -> Rows | None:
+    """The `chosen` lines, of one letter, a column at a time; None leaves them to be read singly."""
+    indexes, width = np.flatnonzero(chosen), 1 + len(names)
+    if not len(indexes):
+        return None
+    fields = block.text_of(indexes).split(None, width * len(indexes))
+    if len(fields) != width * len(indexes):
+        return None
+    columns = {}
+    for k, name in enumerate(names, 1):  # a line of another width puts a letter among the numbers
+        if (column := parse_column(fields[k::width], _NO_LIMIT.get(name, 0))) is None:
+            return None
+        columns[name] = column
+    return Rows(source, block.first_line + indexes, columns)
+
+
 def _parsed_rows(source: Source, names: tuple[str, ...], rows: list[Any]) -> Rows:
     """`rows` each hold a line's number and then its fields."""
     lines, *values = (exact_array([row[k] for row in rows]) for k in range(1 + len(names)))
@@ -140,7 +160,7 @@ def _parse_field(name: str, text: str) -> Any:
     """None is no limit."""
     if name == _ROLE:
         return _ROLES.get(text.lower(), 0)
-    if name in _NO_LIMIT and _INFINITIES.get(text.lower()) == _NO_LIMIT[name]:
+    if name in _NO_LIMIT and INFINITIES.get(text.lower()) == _NO_LIMIT[name]:
         return None
     try:
         return parse_number(text)
