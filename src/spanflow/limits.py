@@ -31,12 +31,6 @@ MAX_XLSX_BYTES = 2**29
 MAX_DATE_SPAN_YEARS = 100
 
 
-def check_limit(count: int, limit: int, what: str) -> None:
-    """Refuse `count` things if that is over `limit`; `what` names them, in the plural."""
-    if count > limit:
-        raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
-
-
 # Seats of a hall, taken or not. The search holds a few hundred bytes for each.
 MAX_SEATS = 20_000_000
 # The size of a slot's number: the distance between any two then fits in 64 bits.
@@ -45,3 +39,14 @@ MAX_SLOT = 10**18
 MAX_EMPTY_SEATS = 5_000_000
 # A float cost in a model: its totals and prices must still be floats.
 MAX_FLOAT_COST = 10**290
+
+
+def most_inferred_seats(listed: int) -> int:
+    """The largest hall to infer from `listed` places: a larger one comes of a stray number."""
+    return 100_000 + 10 * listed
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    """Refuse `count` things if that is over `limit`; `what` names them, in the plural."""
+    if count > limit:
+        raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")

@@ -196,3 +196,10 @@ def test_verify_accepts_exactly_the_prices_that_the_definition_does():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(sf.InputError, match=re.escape(message)):
         sf.solve_seating(**{"low": None, "high": None, **arguments})
+
+
+def test_a_vast_hall_is_not_inferred_but_can_be_asked_for():
+    places = {"table": [0, 2958466], "seat": 0}
+    with pytest.raises(sf.InputError, match="give tables and seats"):
+        sf.SeatingProblem(None, None, **places)
+    assert sf.SeatingProblem(None, None, **places, tables=2958467).tables == 2958467

@@ -143,3 +143,20 @@ def test_wrong_nodes(nodes, message):
 def test_a_capacity_under_the_lower_bound_names_its_line():
     with pytest.raises(InputError, match="line 3, column 'capacity': '-1' is under"):
         arcs("from,to,cost,capacity\na,b,1,0\na,b,1,-1\n")
+
+
+@pytest.mark.parametrize(
+    ("row", "place", "flag"),
+    [
+        ("B,2958466,1,,", "line 3, column 'table'", "--tables 2958466"),
+        ("B,2,1,1,2958466", "line 3, column 'last_table'", "--tables 2958466"),
+        ("B,2,2958466,,", "line 3, column 'seat'", "--seats 2958466"),
+    ],
+)
+def test_a_stray_number_does_not_make_a_vast_hall(row, place, flag):
+    with pytest.raises(InputError, match=f"{place}: .* give {flag}$"):
+        guests(f"{HEADER}A,1,1,,\n{row}\n")
+
+
+def test_a_vast_hall_can_be_asked_for(said):
+    assert guests(HEADER + "A,1,1,,\nB,2958466,1,,\n", tables=2958466).problem.tables == 2958466

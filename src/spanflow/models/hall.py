@@ -8,7 +8,7 @@ from spanflow.claims import claimed_integers
 from spanflow.errors import Error, InputError, ProofError
 from spanflow.inputs import read_integers
 from spanflow.integers import Array, first_true, magnitude
-from spanflow.limits import MAX_EMPTY_SEATS, MAX_SEATS, check_limit
+from spanflow.limits import MAX_EMPTY_SEATS, MAX_SEATS, check_limit, most_inferred_seats
 from spanflow.models.arguments import (
     OPEN,
     common_shape,
@@ -120,6 +120,7 @@ def read_hall(
         used = _highest(table, low, high) - first_table + 1, _highest(seat) - first_seat + 1
     else:
         used = _matrix_shape(common_shape(low=low, high=high), tables, seats)
+    is_inferred = tables is None, seats is None
     tables = max(used[0], 0) if tables is None else tables
     seats = max(used[1], 0) if seats is None else seats
     check_limit(max(tables, 1) * max(seats, 1), MAX_SEATS, "seats")
@@ -129,6 +130,11 @@ def read_hall(
         table += first_table
         seat += first_seat
     check_limit(tables * seats - table.size, MAX_EMPTY_SEATS, "empty seats")
+    if is_inferred[seats > tables] and tables * seats > (most := most_inferred_seats(table.size)):
+        raise InputError(
+            f"the numbers used make a hall of {tables:,} by {seats:,}, past the limit of {most:,} "
+            "seats for a list of this length; if that is meant, give tables and seats"
+        )
     low, high = spread(low, table.shape), spread(high, table.shape)
     low[low == -OPEN] = first_table
     high[high == OPEN] = first_table + tables - 1

@@ -129,9 +129,20 @@ def _hall(
     def numbers(*roles: str) -> dict[Column, Coded]:
         return {column: _places(column, options, _ANY_TABLE) for column in table.having(*roles)}
 
-    rows = Numbering.of("table", numbers("table", *_RANGE), tables, first)
-    ring = Numbering.of("seat", numbers("seat"), seats, first)
+    used = {"table": numbers("table", *_RANGE), "seat": numbers("seat")}
+    rows = Numbering.of("table", used["table"], tables, first)
+    ring = Numbering.of("seat", used["seat"], seats, first)
     hall = f"{rows} with {ring} each"
+    sparser = max(rows, ring, key=lambda part: (part.size // part.distinct, part.size))
+    most = limits.most_inferred_seats(len(table.grid))
+    if sparser.is_inferred and rows.size * ring.size > most:
+        cause = (
+            f"{sparser.noun} {sparser.last} would make a hall of {hall}, past the limit of "
+            f"{most:,} seats for a list of this length; if that is meant, "
+            f"give --{sparser.noun}s {sparser.size}"
+        )
+        for column, values in used[sparser.noun].items():
+            column.refuse(values.where(lambda number: number == sparser.last), lambda _: cause)
     if rows.size * ring.size > limits.MAX_SEATS:
         raise table.grid.error(f"a hall of {hall} is past the limit of {limits.MAX_SEATS:,} seats")
     if not (rows.is_certain and ring.is_certain):

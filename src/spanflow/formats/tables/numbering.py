@@ -14,6 +14,8 @@ class Numbering(NamedTuple):
     first: int
     size: int
     is_certain: bool
+    distinct: int  # how many of its numbers the file uses
+    is_inferred: bool  # no flag gave its size
 
     @classmethod
     def of(
@@ -22,11 +24,12 @@ class Numbering(NamedTuple):
         """The smallest that fits the numbers in `columns`, as far as the flags leave it open."""
         used = {number for numbers in columns.values() for number in numbers.values} - {None}
         is_certain = size is not None and (first is not None or 0 in used or size in used)
+        is_inferred = size is None
         if first is None:
             first = 0 if 0 in used else 1
         if size is None:
             size = max(*used, first) - first + 1
-        numbering = cls(noun, first, size, is_certain)
+        numbering = cls(noun, first, size, is_certain, len(used), is_inferred)
         for column, numbers in columns.items():
             numbering._check(column, numbers)
         return numbering
