@@ -198,3 +198,20 @@ def test_bad_usage_is_refused(line, message):
 def test_help_and_version():
     assert spanflow("--version") == (0, f"spanflow {sf.__version__}\n", "")
     assert "--layout" in spanflow("check", "seating", "-h").out
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("x\ty\n0 0\n0 0\n", 1),
+        ("x\ty\n0\t0\t0\n0\t0\t0\n", 1),
+        ("1\n2\nx\ty\n0\t0\n", 3),
+        ("1\t2\nx\ty\n0\t0\n", 2),
+    ],
+)
+def test_two_words_with_a_tab_do_not_make_contest_text_a_table(text, line):
+    assert f"line {line}: 'x' is not a number" in spanflow("seating", stdin=text).err
+
+
+def test_a_guest_list_of_two_columns_with_tabs_is_a_table():
+    assert spanflow("seating", stdin="table\tseat\n1\t1\n1\t2\n")[:2] == (0, "0\n")

@@ -9,7 +9,7 @@ from spanflow.formats.dimacs.solution import is_dimacs_solution, parse_dimacs_so
 from spanflow.formats.numbers import exactly, number_text
 from spanflow.formats.solution import checked_solution, is_json, written_out
 from spanflow.formats.source import Source
-from spanflow.formats.tables import OLD_EXCEL_MAGIC, ZIP_MAGIC
+from spanflow.formats.tables import is_workbook
 from spanflow.formats.tables.options import TableOptions
 
 
@@ -30,16 +30,12 @@ def judge(
 ) -> Verdict:
     """The verdict on `source`. `solve` is called only if that takes the optimum."""
     try:
-        if _is_text(source) and is_json(source):
+        if not is_workbook(source) and is_json(source):
             proved = Outcome(*checked_solution(source, command, case.problem))
             return _judge_proof(case, proved, solve)
         return _judge_score(case, _score_of_plan(case, source, options), solve())
     except ProofError as error:
         return Verdict(False, f"invalid: {error}")
-
-
-def _is_text(source: Source) -> bool:
-    return not source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC))
 
 
 def _judge_proof(case: Case, proved: Outcome, solve: Callable[[], Outcome]) -> Verdict:
@@ -65,7 +61,7 @@ def _judge_score(case: Case, score: _Score, solved: Outcome) -> Verdict:
 
 def _score_of_plan(case: Case, source: Source, options: TableOptions) -> _Score:
     """Raises `ProofError` if the plan breaks a rule, or states a value that it does not have."""
-    if case.format == "dimacs" and _is_text(source) and is_dimacs_solution(source):
+    if case.format == "dimacs" and not is_workbook(source) and is_dimacs_solution(source):
         plan, stated = parse_dimacs_solution(source, case.problem)
     else:
         plan, stated = case.sheet().read_plan(source, options), None

@@ -5,18 +5,25 @@ for each kind of file: `guests`, `bookings`, `rounding`, `arcs` and `board`. `wr
 This module imports none of them, so that contest text never waits for them.
 """
 
+import re
+
 from spanflow.formats.source import Source
 
 ZIP_MAGIC = b"PK\x03\x04"
 OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 
 _SAMPLE_BYTES = 1 << 14
+_TWO_WORDS = rb"[^\s,;|]+\t[^\s,;|]+"
 _MARKS_AND_PADDING = b"\0\xef\xbb\xbf\xfe\xff"
+
+
+def is_workbook(source: Source) -> bool:
+    return source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC))
 
 
 def is_table(source: Source) -> bool:
     """Whether `source` is a spreadsheet, as opposed to contest text or DIMACS."""
-    if source.data.startswith((ZIP_MAGIC, OLD_EXCEL_MAGIC)):
+    if is_workbook(source):
         return True
     sample = source.data[:_SAMPLE_BYTES].translate(None, _MARKS_AND_PADDING).strip()
     lines = sample.splitlines()
@@ -29,9 +36,19 @@ def is_table(source: Source) -> bool:
         return True
     if not lines or lines[0].split()[0] in (b"c", b"p", b"n", b"a"):
         return False
-    return any(_could_be_header(line) for line in lines)
+    headers = list(filter(_could_be_header, lines))
+    if any(not re.fullmatch(_TWO_WORDS, line) for line in headers):
+        return True
+    return bool(headers) and _has_two_columns(lines)
 
 
 def _could_be_header(line: bytes) -> bool:
     fields = line.translate(bytes.maketrans(b";|\t", b",,,")).split(b",")
     return sum(field.lower() != field.upper() for field in fields) >= 2
+
+
+def _has_two_columns(lines: list[bytes]) -> bool:
+    """Contest text may have tabs too, so two words with a tab between them may be a slip in it."""
+    starts_with_numbers = re.fullmatch(rb"[-+.\d\s]+", lines[0])
+    tabs = [line.strip().count(b"\t") for line in lines if line.strip()]
+    return not starts_with_numbers and 2 * tabs.count(1) > len(tabs)
