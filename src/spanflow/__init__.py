@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 
 _NAMES = {
     "batch": ["solve_many"],
-    "errors": ["Error", "Infeasible", "InputError", "ProofError", "TimeLimit", "Unbounded"],
+    "errors": ["Error", "Infeasible", "InputError", "Note", "ProofError", "TimeLimit", "Unbounded"],
     "flow.network.builder": ["Network"],
     "flow.network.result": ["NetworkResult"],
     "flow.problem": ["FlowProblem", "min_cost_flow"],
@@ -19,7 +19,6 @@ _NAMES = {
     "flow.witness": ["Bottleneck", "EndlessRoute"],
     "formats.contest": ["read_chessboard", "read_seating"],
     "formats.dimacs": ["read_dimacs", "write_dimacs", "write_dimacs_solution"],
-    "formats.notes": ["Note"],
     "models.chessboard": [
         "ChessboardProblem",
         "ChessboardResult",

@@ -1,5 +1,5 @@
 from spanflow.batch import solve_many
-from spanflow.errors import Error, Infeasible, InputError, ProofError, TimeLimit, Unbounded
+from spanflow.errors import Error, Infeasible, InputError, Note, ProofError, TimeLimit, Unbounded
 from spanflow.flow.network.builder import Network
 from spanflow.flow.network.result import NetworkResult
 from spanflow.flow.problem import FlowProblem, min_cost_flow
@@ -8,7 +8,6 @@ from spanflow.flow.routes import Route
 from spanflow.flow.witness import Bottleneck, EndlessRoute
 from spanflow.formats.contest import read_chessboard, read_seating
 from spanflow.formats.dimacs import read_dimacs, write_dimacs, write_dimacs_solution
-from spanflow.formats.notes import Note
 from spanflow.models.chessboard import (
     ChessboardProblem,
     ChessboardResult,

@@ -1,5 +1,6 @@
-"""Everything that spanflow raises on purpose."""
+"""Everything that spanflow raises, or warns of, on purpose."""
 
+import warnings
 from typing import Any
 
 
@@ -37,3 +38,11 @@ class Infeasible(NoOptimum):
 
 class Unbounded(NoOptimum):
     """The cost has no least value; `witness` holds a cycle that lowers it without end."""
+
+
+class Note(UserWarning):
+    """The input left something open; the message says what was assumed, and how to change that."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, Note, stacklevel=2)

@@ -9,8 +9,7 @@ import pytest
 from cli.harness import saved
 
 from spanflow import limits
-from spanflow.errors import InputError
-from spanflow.formats.notes import Note
+from spanflow.errors import InputError, Note
 from spanflow.formats.numbers import number_text, parse_number
 from spanflow.formats.printable import printable, quoted
 from spanflow.formats.source import Source, read_source

@@ -7,9 +7,9 @@ from cli.harness import EXAMPLES, saved
 
 import spanflow as sf
 from spanflow import families
+from spanflow.errors import Note
 from spanflow.formats import lines
 from spanflow.formats.contest import parse_chessboard, parse_seating
-from spanflow.formats.notes import Note
 from spanflow.formats.source import Source
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,11 +9,11 @@ from cli.harness import EXAMPLES, saved
 
 import spanflow as sf
 from spanflow import families
+from spanflow.errors import Note
 from spanflow.flow.problem import FlowProblem
 from spanflow.formats import lines
 from spanflow.formats.dimacs.reading import parse_dimacs
 from spanflow.formats.dimacs.solution import parse_dimacs_solution
-from spanflow.formats.notes import Note
 from spanflow.formats.source import Source
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -228,3 +228,28 @@ def test_a_solution_is_matched_to_arcs_by_their_ends():
 def test_gzip_is_known_by_its_content(tmp_path):
     packed = saved(tmp_path / "network", gzip.compress((EXAMPLES / "network.min").read_bytes()))
     assert sf.read_dimacs(packed) == sf.read_dimacs(EXAMPLES / "network.min")
+
+
+def test_columns_in_bulk_agree_with_lines_read_singly(tmp_path):
+    """Capital letters send a line down the slow path, which is the reference here."""
+    rng = np.random.default_rng(0)
+    numbers = ["7", "+3", "9223372036854775807", "1e3", "2.50E-2", ".5", "5.", "1.5e+308", "1e-399"]
+    faults = ["", "1 2", "a", "1e", ".", "e5", "1_0", "--1", "1e999", "-inf", "nan", "0x1"]
+
+    def outcome(text):
+        try:
+            problem = sf.read_dimacs(saved(tmp_path / "network.min", text))
+        except sf.InputError as error:
+            return str(error).lower()
+        return [list(map(Fraction, problem.cost.tolist())), problem.capacity.tolist()]
+
+    refused = 0
+    for trial in range(300):
+        wrong = faults * (trial % 2)
+        capacities = rng.choice([*numbers, "Inf", *wrong], 3)
+        costs = rng.choice([*numbers, "-1.25e1", *wrong], 3)
+        arcs = "\n".join(f"a 1 2 0 {u} {c}" for u, c in zip(capacities, costs, strict=True))
+        found = outcome(f"p min 2 3\n{arcs}")
+        assert found == outcome(f"p min 2 3\n{arcs}".replace("\na ", "\nA "))
+        refused += isinstance(found, str)
+    assert 100 < refused <= 150

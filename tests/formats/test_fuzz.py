@@ -121,7 +121,7 @@ def test_contest_text(tmp_path):
     assert 0 < accepted < len(SEEDS)
 
 
-@pytest.mark.filterwarnings("ignore::spanflow.formats.notes.Note")
+@pytest.mark.filterwarnings("ignore::spanflow.errors.Note")
 def test_dimacs(tmp_path):
     accepted = 0
     for seed in SEEDS:

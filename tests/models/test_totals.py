@@ -57,13 +57,13 @@ def test_a_name_that_only_contains_total_is_data_with_a_note():
 
 
 def test_an_unlabelled_total_is_recognised_with_a_warning():
-    with pytest.warns(UserWarning, match="row 'Wales' looks like the sum"):
+    with pytest.warns(sf.Note, match="row 'Wales' looks like the sum"):
         result = sf.round_table(TOTALLED, 5, row_labels=["N", "S", "W", "Wales"])
     assert result.values.shape == (3, 2)
 
 
 def test_a_bare_array_keeps_its_shape_unless_told():
-    with pytest.warns(UserWarning, match="but is taken as data"):
+    with pytest.warns(sf.Note, match="but is taken as data"):
         assert sf.round_table(TOTALLED, 5).values.shape == (4, 2)
     assert sf.round_table(TOTALLED, 5, totals="row").values.shape == (3, 2)
 

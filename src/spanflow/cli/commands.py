@@ -10,7 +10,7 @@ import click
 from spanflow import __version__
 from spanflow.cli import console
 from spanflow.cli.codes import Exit
-from spanflow.formats.notes import Note
+from spanflow.errors import Note
 
 SOLVING_COMMANDS = ("seating", "chessboard", "solve", "slots", "round")
 

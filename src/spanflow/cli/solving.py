@@ -10,8 +10,8 @@ from spanflow.cli.case import NO_OPTIMUM_WORDS, Case, Outcome
 from spanflow.cli.codes import Exit
 from spanflow.cli.options import input_paths, time_limit_option
 from spanflow.cli.progress import progress_display
+from spanflow.errors import note
 from spanflow.extras import require
-from spanflow.formats.notes import note
 from spanflow.formats.numbers import number_text
 
 _PLAN_KINDS = {".csv": "csv", ".txt": "csv", "": "csv", ".xlsx": "xlsx", ".sol": "sol"}

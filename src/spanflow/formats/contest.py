@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from spanflow import limits
-from spanflow.errors import InputError
-from spanflow.formats.notes import note
+from spanflow.errors import InputError, note
 from spanflow.formats.source import FilePath, Source, read_source
 from spanflow.formats.tokens import Tokens, read_tokens
 from spanflow.integers import Array

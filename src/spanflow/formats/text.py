@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import Any
 
-from spanflow.formats.notes import note
+from spanflow.errors import note
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import Source
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from spanflow import integers
 from spanflow.claims import check_cost, claimed_numbers
-from spanflow.errors import InputError, ProofError
+from spanflow.errors import InputError, Note, ProofError
 from spanflow.extras import Drawable
 from spanflow.inputs import read_numbers
 from spanflow.integers import Array, first_true
@@ -271,5 +271,5 @@ def round_table(
         values, base, totals=totals, row_labels=row_labels, column_labels=column_labels
     )
     for note in problem.notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, Note, stacklevel=2)
     return problem.solve(time_limit=time_limit, progress=progress)

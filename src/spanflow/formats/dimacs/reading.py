@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow import limits
-from spanflow.errors import InputError
+from spanflow.errors import InputError, note
 from spanflow.flow.problem import FlowProblem
 from spanflow.formats.dimacs.rows import Rows, first_statement, read_rows
-from spanflow.formats.notes import note
 from spanflow.formats.numbers import parse_number
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import FilePath, Source, read_source

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanflow.errors import ProofError
+from spanflow.errors import ProofError, note
 from spanflow.flow.problem import FlowProblem
 from spanflow.formats.dimacs.rows import Rows, first_statement, read_rows
-from spanflow.formats.notes import note
 from spanflow.formats.numbers import exactly
 from spanflow.formats.source import Source
 from spanflow.integers import Array, first_true

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from spanflow import limits
-from spanflow.formats.notes import note
+from spanflow.errors import note
 from spanflow.formats.source import Source
 from spanflow.formats.tables.cells import Cell, Cells, Indexes
 from spanflow.formats.tables.grid import HEAD_ROWS, Grid, Score

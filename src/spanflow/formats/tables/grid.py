@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from spanflow.errors import InputError
-from spanflow.formats.notes import note
+from spanflow.errors import InputError, note
 from spanflow.formats.printable import quoted
 from spanflow.formats.tables.cells import Cell, Cells, Coded, Indexes, Mask, listed, shown
 from spanflow.integers import first_true

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from spanflow.errors import InputError
-from spanflow.formats.notes import note
+from spanflow.errors import InputError, note
 from spanflow.formats.printable import quoted
 from spanflow.formats.tables.cells import has_digit, listed
 from spanflow.formats.tables.grid import Column

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanflow.formats.notes import note
+from spanflow.errors import note
 from spanflow.formats.numbers import number_text
 from spanflow.formats.printable import quoted
 from spanflow.formats.tables.cells import Cell, Coded

@@ -6,8 +6,7 @@ from decimal import MAX_PREC, Context, Decimal, localcontext
 
 import numpy as np
 
-from spanflow.errors import InputError
-from spanflow.formats.notes import note
+from spanflow.errors import InputError, note
 from spanflow.formats.numbers import parse_number
 from spanflow.formats.tables.cells import Cell, Coded, Number, shown
 from spanflow.formats.tables.grid import Column

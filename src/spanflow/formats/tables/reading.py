@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from spanflow.formats.notes import note
+from spanflow.errors import note
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import Source
 from spanflow.formats.tables import OLD_EXCEL_MAGIC, ZIP_MAGIC

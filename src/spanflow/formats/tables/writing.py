@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from spanflow.formats.notes import note
+from spanflow.errors import note
 from spanflow.formats.printable import quoted
 from spanflow.formats.tables.cells import Cell, Cells, Coded, cell_text
 from spanflow.formats.tables.plans import Plan, Style
