@@ -15,8 +15,6 @@ from spanflow.record import replace
 from spanflow.scaled import Kind, Scaled
 from spanflow.wording import place, quoted
 
-__all__ = ["as_array", "read_integers", "read_number", "read_numbers", "read_ranges"]
-
 _TOO_LONG = 10**MAX_DIGITS
 
 

@@ -31,14 +31,14 @@ class LazyGroup(click.Group):
         return self._load(cmd_name) if cmd_name in self._names else None
 
 
-def load_command(name: str) -> Any:
+def _load_command(name: str) -> Any:
     return import_module(f"spanflow.cli.{name}").command
 
 
 spanflow = LazyGroup(
     "spanflow",
     (*SOLVING_COMMANDS, "check", "generate"),
-    load_command,
+    _load_command,
     help="Solve seating, chessboard, booking, rounding and network problems exactly, with proofs.",
     context_settings={"help_option_names": ["-h", "--help"]},
 )

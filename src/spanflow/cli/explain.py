@@ -9,13 +9,13 @@ from spanflow.cli.case import Case, Outcome
 from spanflow.flow.result import FlowResult
 from spanflow.flow.witness import Bottleneck
 from spanflow.formats.numbers import exactly, number_text
-from spanflow.inputs import read_numbers
-from spanflow.integers import Array, subtract
+from spanflow.integers import Array, multiply, subtract
 from spanflow.models.chessboard import ChessboardResult
-from spanflow.models.rounding import RoundingResult
+from spanflow.models.figures import cell_name
+from spanflow.models.hall import allowed_tables
+from spanflow.models.rounding import RoundingResult, in_common_units
 from spanflow.models.seating import OverfullTables, SeatingResult
 from spanflow.models.slots import OverfullSlots, SlotsResult
-from spanflow.scaled import common_scale
 from spanflow.wording import counted
 
 Lines = Iterator[str]
@@ -65,8 +65,7 @@ def _overfull_tables(witness: OverfullTables) -> Lines:
     hall, guests = witness.problem, witness.guests
 
     def need(guest: int) -> str:
-        low, high = hall.low.flat[guest], hall.high.flat[guest]
-        return f"{hall.name(guest)}: " + (f"table {low}" if low == high else f"tables {low}-{high}")
+        return f"{hall.name(guest)}: {allowed_tables(hall, guest)}"
 
     yield f"At least {len(guests) - witness.seats:,} of them must be allowed some other table."
     yield from _each(guests, need, "all are confined to those tables")
@@ -111,13 +110,13 @@ def _chessboard(result: ChessboardResult) -> Lines:
 def _rounding(result: RoundingResult) -> Lines:
     problem, rounded = result.problem, np.ravel(result.values)
     exact = problem.values.ravel()
-    parts = [read_numbers(part, "values") for part in (exact, rounded, problem.base)]
-    before, after, base = (part.units_at(common_scale(*parts)) for part in parts)
-    against = np.flatnonzero(abs(subtract(after, before)) > int(base) // 2)
+    before, base = in_common_units(problem)
+    moves = subtract(multiply(np.ravel(result.steps), base), before.units.ravel())
+    against = np.flatnonzero(abs(moves) > base // 2)
 
     def change(cell: int) -> str:
         values = " -> ".join(number_text(part[cell]) for part in (exact, rounded))
-        return f"{problem._cell_name(cell)}: {values}"
+        return f"{cell_name(problem, cell)}: {values}"
 
     yield f"The cells change by {number_text(result.cost)} in all, the least possible."
     cells = f"{len(against):,} of {counted(exact.size, 'cell')}"

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers, limits
+from spanflow.arrays import as_array
 from spanflow.errors import InputError
 from spanflow.flow.data import Bounds, FlowData, Numbers
-from spanflow.inputs import as_array, read_integers, read_numbers, read_ranges
+from spanflow.inputs import read_integers, read_numbers, read_ranges
 from spanflow.integers import Array, first_true
 from spanflow.scaled import Scaled, common_scale
 from spanflow.wording import counted, place
@@ -87,7 +88,7 @@ def check_supply_bounds(bounds: Bounds, name: Callable[[int], str]) -> None:
         )
 
 
-def spread(bounds: Bounds, count: int) -> Bounds:
+def broadcast_bounds(bounds: Bounds, count: int) -> Bounds:
     low = bounds.low.broadcast((count,))
     return Bounds(low, low if bounds.high is bounds.low else bounds.high.broadcast((count,)))
 
@@ -103,7 +104,7 @@ def read_problem(
     nodes = _node_count(ends, count, supply.low.shape, labels)
     tail, head = (integers.repeated(ids.astype(np.int32), (count,)) for ids in ends.values())
     cost, lower, capacity = (part.broadcast((count,)) for part in arcs.values())
-    return tail, head, Numbers(cost, lower, capacity, *spread(supply, nodes)), labels
+    return tail, head, Numbers(cost, lower, capacity, *broadcast_bounds(supply, nodes)), labels
 
 
 def check_problem(data: FlowData) -> None:

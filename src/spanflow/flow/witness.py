@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanflow import integers
+from spanflow.arrays import as_array
 from spanflow.claims import claimed_ids, claimed_numbers
 from spanflow.errors import ProofError
 from spanflow.extras import Drawable
 from spanflow.flow import proof, tolerance
 from spanflow.flow.data import FlowData
-from spanflow.inputs import as_array
 from spanflow.integers import Array, first_true
 from spanflow.record import Record, read_only
 from spanflow.scaled import Number, common_scale, to_number

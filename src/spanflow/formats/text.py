@@ -34,7 +34,7 @@ _SAMPLE_BYTES = 4096
 def decode(source: Source, encoding: str | None = None) -> str:
     """The text of `source`, without a byte-order mark. A guessed code page gets a note."""
     encoding = encoding or _wide_encoding(source.data)
-    if encoding is None and b"\0" not in source.data and not _is_utf8(source.data):
+    if encoding is None and b"\0" not in source.data and not _is_mostly_utf8(source.data):
         encoding = _guess_code_page(source)
     return _decode_as(source, encoding or "utf-8")
 
@@ -61,7 +61,7 @@ def _wide_encoding(data: bytes) -> str | None:
     return f"utf-{32 if is_32_bit else 16}-{order}"
 
 
-def _is_utf8(data: bytes) -> bool:
+def _is_mostly_utf8(data: bytes) -> bool:
     """True too of damaged UTF-8: as a code page, all its sound letters would be garbled."""
     if data.isascii():
         return True

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers
+from spanflow.arrays import as_array
 from spanflow.errors import InputError
-from spanflow.inputs import as_array, read_integers, read_numbers
+from spanflow.inputs import read_integers, read_numbers
 from spanflow.integers import Array
 from spanflow.scaled import Scaled
 

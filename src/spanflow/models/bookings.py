@@ -58,7 +58,7 @@ class Bookings(Record):
                 f"{self.name(b)} is given {self._slot_name(given[b])}, but can only take {window}"
             )
         used, load = np.unique(given, return_counts=True)
-        capacity = self._capacity_at(used)
+        capacity = capacity_at(self, used)
         if (k := first_true(load > capacity)) is not None:
             slot_name, first = self._slot_name(used[k]), self.name(int(np.argmax(given == used[k])))
             if not capacity[k]:
@@ -69,11 +69,6 @@ class Bookings(Record):
             )
         return given
 
-    def _capacity_at(self, position: Array) -> Array:
-        if self.slots is None:
-            return np.full(len(position), self.capacity)
-        return look_up(self.slots, self.capacity, position)
-
     def _slot_name(self, position: int) -> str:
         return str(self.shown(position)) if self.unit else f"slot {position}"
 
@@ -83,6 +78,12 @@ class Bookings(Record):
         start = "" if first == -OPEN else f" from {self.shown(first)}"
         end = "" if last == OPEN else f" {'to' if start else 'up to'} {self.shown(last)}"
         return f"the slots{start}{end}"
+
+
+def capacity_at(bookings: Bookings, position: Array) -> Array:
+    if bookings.slots is None:
+        return np.full(len(position), bookings.capacity)
+    return look_up(bookings.slots, bookings.capacity, position)
 
 
 def look_up(keys: Array, values: Array, wanted: Array) -> Array:

@@ -16,8 +16,8 @@ from spanflow.limits import MAX_CELLS, check_limit
 from spanflow.models import search
 from spanflow.models.arguments import OPEN, common_shape, read_bounds, with_blanks
 from spanflow.models.conflicts import conflict_in_words, shortfall
-from spanflow.models.grid import Grid, grid_for
-from spanflow.models.lines import check_line_prices
+from spanflow.models.cost_grid import CostGrid, grid_for
+from spanflow.models.line_prices import check_line_prices
 from spanflow.record import Record
 from spanflow.scaled import Kind, Number, Scaled, common_scale
 from spanflow.watch import ProgressCallback, Watch
@@ -111,7 +111,7 @@ class ChessboardProblem(Record):
         return top if top < 2**63 else None
 
     @cached_property
-    def _grid(self) -> Grid:
+    def _grid(self) -> CostGrid:
         return grid_for(self.scores, sum(self.shape) + 2)
 
 
@@ -192,7 +192,7 @@ class ChessboardResult(Record, Drawable):
         _check_cells(board, grid, row_price, column_price)
 
 
-def _check_cells(board: Array, grid: Grid, row_price: Array, column_price: Array) -> None:
+def _check_cells(board: Array, grid: CostGrid, row_price: Array, column_price: Array) -> None:
     bound = sum(map(integers.magnitude, (*grid.costs, row_price, column_price)))
     step = _BLOCK // (len(column_price) + 1) + 1
     for top in range(0, len(board), step):

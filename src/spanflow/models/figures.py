@@ -39,17 +39,6 @@ class Figures(Record):
     def values(self) -> Array:
         return self.cells.values().reshape(self.shape)
 
-    def _line_name(self, axis: int, index: int) -> str:
-        labels = (self.row_labels, self.column_labels)[axis]
-        has_label = labels is not None and str(labels[index])
-        return f"{_NOUNS[axis]} {quoted(labels[index]) if labels and has_label else index}"
-
-    def _cell_name(self, flat_index: int) -> str:
-        row, column = divmod(flat_index, self.cells.shape[1])
-        if self.is_list:
-            return self._line_name(0, row)
-        return f"{self._line_name(0, row)}, {self._line_name(1, column)}"
-
     def _labelled(self, values: Array, *axes: int) -> Any:
         """`values`, which run along `axes`, as a pandas object if the table was one."""
         if self.axis_names is None or max(axes) >= len(self.axis_names):
@@ -62,6 +51,19 @@ class Figures(Record):
             if index.nlevels == len(self.axis_names[axis]):
                 index.names = self.axis_names[axis]
         return (pandas.Series, pandas.DataFrame)[len(axes) - 1](values.copy(), *indexes)
+
+
+def cell_name(figures: Figures, flat_index: int) -> str:
+    row, column = divmod(flat_index, figures.cells.shape[1])
+    if figures.is_list:
+        return line_name(figures, 0, row)
+    return f"{line_name(figures, 0, row)}, {line_name(figures, 1, column)}"
+
+
+def line_name(figures: Figures, axis: int, index: int) -> str:
+    labels = (figures.row_labels, figures.column_labels)[axis]
+    has_label = labels is not None and str(labels[index])
+    return f"{_NOUNS[axis]} {quoted(labels[index]) if labels and has_label else index}"
 
 
 def read_figures(values: Any, totals: str, row_labels: Any, column_labels: Any) -> Figures:

@@ -45,18 +45,11 @@ class Hall(Record):
             return f"guest {guest}"
         return f"the guest at table {self.table.flat[guest]}, seat {self.seat.flat[guest]}"
 
-    @property
-    def _last_table(self) -> int:
-        return self.number_from[0] + self.tables - 1
-
     def _from_zero(self) -> tuple[Array, ...]:
         """Flat `table`, `seat`, `low` and `high`, counted from 0."""
         table, seat = self.number_from
         parts = (self.table, table), (self.seat, seat), (self.low, table), (self.high, table)
         return tuple(part.ravel() - first if first else part.ravel() for part, first in parts)
-
-    def _seat_index(self, table: Array, seat: Array) -> Array:
-        return np.ravel((table - self.number_from[0]) * self.seats + (seat - self.number_from[1]))
 
     def _seat_name(self, index: int) -> str:
         table, seat = divmod(index, self.seats)
@@ -77,8 +70,7 @@ class Hall(Record):
         table = claimed_integers(table, "table", self.table.shape)
         seat = claimed_integers(seat, "seat", self.table.shape)
         if (g := first_true((table < self.low) | (table > self.high))) is not None:
-            low, high = self.low.flat[g], self.high.flat[g]
-            allowed = f"table {low}" if low == high else f"tables {low}-{high}"
+            allowed = allowed_tables(self, g)
             raise ProofError(
                 f"{self.name(g)} is put at table {table.flat[g]}, but can only sit at {allowed}"
             )
@@ -96,7 +88,7 @@ class Hall(Record):
             )
 
     def _check_one_guest_a_seat(self, table: Array, seat: Array, error: type[Error]) -> None:
-        index = self._seat_index(table, seat)
+        index = seat_index(self, table, seat)
         if (shared := first_true(np.bincount(index) > 1)) is not None:
             a, b = map(self.name, np.flatnonzero(index == shared)[:2])
             raise error(f"{a} and {b} are both at {self._seat_name(shared)}")
@@ -104,6 +96,19 @@ class Hall(Record):
     def _entry(self, name: str, guest: int) -> str:
         entry = place(name, self.table.shape, guest)
         return entry if self.names is None else f"{entry}, for {self.name(guest)},"
+
+
+def last_table(hall: Hall) -> int:
+    return hall.number_from[0] + hall.tables - 1
+
+
+def seat_index(hall: Hall, table: Array, seat: Array) -> Array:
+    return np.ravel((table - hall.number_from[0]) * hall.seats + (seat - hall.number_from[1]))
+
+
+def allowed_tables(hall: Hall, guest: int) -> str:
+    low, high = hall.low.flat[guest], hall.high.flat[guest]
+    return f"table {low}" if low == high else f"tables {low}-{high}"
 
 
 def read_hall(

@@ -14,9 +14,9 @@ from spanflow.extras import Drawable
 from spanflow.inputs import read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.models import search
-from spanflow.models.figures import Figures, read_figures
-from spanflow.models.grid import WHOLE, Grid, divide, grid_for
-from spanflow.models.lines import check_line_prices
+from spanflow.models.cost_grid import WHOLE, CostGrid, divide, grid_for
+from spanflow.models.figures import Figures, cell_name, line_name, read_figures
+from spanflow.models.line_prices import check_line_prices
 from spanflow.record import Record
 from spanflow.scaled import Kind, Number, Scaled, to_number
 from spanflow.watch import ProgressCallback, Watch
@@ -72,14 +72,14 @@ class RoundingProblem(Figures):
         steps, rest = divide(numbers, int(self._base.units), self._base.scale)
         if (i := first_true(rest)) is not None:
             value = numbers.item(np.unravel_index(i, self.shape))
-            raise ProofError(f"{self._cell_name(i)} is {value}, not a multiple of {self.base}")
+            raise ProofError(f"{cell_name(self, i)} is {value}, not a multiple of {self.base}")
         return self._total(self._checked_steps(steps))
 
     def _checked_steps(self, steps: Array) -> Array:
         steps = steps.reshape(self.cells.shape)
         for part, (given, (down, up)) in enumerate(zip(_sums(steps), self._choices, strict=True)):
             if (i := first_true((given < down) | (given > up))) is not None:
-                value, *allowed = (self._multiples(a.ravel()[[i]])[0] for a in (given, down, up))
+                value, *allowed = (multiples(self, a.ravel()[[i]])[0] for a in (given, down, up))
                 raise ProofError(
                     f"{self._part_name(part, i)} is {value}, "
                     f"but must be {' or '.join(dict.fromkeys(map(str, allowed)))}"
@@ -89,18 +89,13 @@ class RoundingProblem(Figures):
     def _part_name(self, part: int, index: int) -> str:
         """Parts are in the order of `_sums`."""
         if part in (1, 2):
-            return f"the total of {self._line_name(part - 1, index)}"
-        return "the grand total" if part else self._cell_name(index)
-
-    def _multiples(self, steps: Array) -> Array:
-        base = self._base
-        kind = Kind.INT if base.scale == 1 else base.kind
-        return Scaled(integers.multiply(steps, int(base.units)), base.scale, kind).values()
+            return f"the total of {line_name(self, part - 1, index)}"
+        return "the grand total" if part else cell_name(self, index)
 
     def _total(self, steps: Array) -> Number:
         cells, base = self._units
         change = integers.subtract(integers.multiply(steps, base), cells.units)
-        total = integers.total(change[change > 0]) - integers.total(change[change < 0])
+        total = integers.total(integers.absolute(change))
         return to_number(total, cells.scale, cells.kind)
 
     @cached_property
@@ -140,7 +135,7 @@ class RoundingProblem(Figures):
         return [0] * 4
 
     @cached_property
-    def _grid(self) -> Grid:
+    def _grid(self) -> CostGrid:
         """Holds how much more each cell changes by going up than by going down."""
         (cells, base), (down, up) = self._units, self._choices[0]
         rest = integers.subtract(cells.units, integers.multiply(down, base))
@@ -148,6 +143,17 @@ class RoundingProblem(Figures):
         nodes = (sum(extra.shape) + 4) ** 2  # squared, to leave room for the score of "never"
         quickly = self.cells.noise > 0 and extra.size > _MOST_EXACT_FLOATS
         return grid_for([Scaled(extra, cells.scale, cells.kind)], nodes, quickly)
+
+
+def multiples(problem: RoundingProblem, steps: Array) -> Array:
+    base = problem._base
+    kind = Kind.INT if base.scale == 1 else base.kind
+    return Scaled(integers.multiply(steps, int(base.units)), base.scale, kind).values()
+
+
+def in_common_units(problem: RoundingProblem) -> tuple[Scaled, int]:
+    """The cells and the base over one denominator."""
+    return problem._units
 
 
 def _sums(cells: Array) -> list[Array]:
@@ -248,7 +254,7 @@ class RoundingResult(Record, Drawable):
         return steps.reshape(self.problem.cells.shape)
 
     def _rounded(self, part: int) -> Array:
-        return self.problem._multiples(_sums(self._claimed_steps())[part])
+        return multiples(self.problem, _sums(self._claimed_steps())[part])
 
 
 def round_table(

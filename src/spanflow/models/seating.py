@@ -12,8 +12,8 @@ from spanflow.extras import Drawable
 from spanflow.inputs import read_number, read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.models import search
-from spanflow.models.grid import Grid, grid_for
-from spanflow.models.hall import Hall, read_hall
+from spanflow.models.cost_grid import CostGrid, grid_for
+from spanflow.models.hall import Hall, last_table, read_hall, seat_index
 from spanflow.models.offers import best_offers
 from spanflow.record import Record
 from spanflow.scaled import Number, Scaled, to_number
@@ -96,7 +96,7 @@ class SeatingProblem(Hall):
         return read_numbers([self.table_cost, self.seat_cost], "the costs")
 
     @cached_property
-    def _grid(self) -> Grid:
+    def _grid(self) -> CostGrid:
         return grid_for([self._costs], 4 * self.tables * self.seats + 4)
 
 
@@ -137,7 +137,7 @@ class SeatingResult(Record, Drawable):
         table, seat = hall._checked_plan(self.table, self.seat)
         check_cost(self.cost, hall._total(table, seat))
         price = hall._grid.claimed(self.price, "price", (hall.tables, hall.seats))
-        taken = hall._seat_index(table, seat)
+        taken = seat_index(hall, table, seat)
         _check_empty_seats_are_free(hall, price, taken)
         _check_nobody_envies(hall, price, taken)
 
@@ -204,7 +204,7 @@ class OverfullTables(Record, Drawable):
     def verify(self) -> None:
         first = int(claimed_integers(self.first, "first", ()))
         last = int(claimed_integers(self.last, "last", ()))
-        if not self.problem.number_from[0] <= first <= last <= self.problem._last_table:
+        if not self.problem.number_from[0] <= first <= last <= last_table(self.problem):
             raise ProofError(f"tables {first} to {last} are not a run of the hall's tables")
         if len(self.guests) <= self.seats:
             raise ProofError(f"there is no conflict: {self._counts()}")

@@ -11,8 +11,8 @@ from spanflow.extras import Drawable
 from spanflow.integers import Array, first_true
 from spanflow.models import search
 from spanflow.models.arguments import OPEN
-from spanflow.models.bookings import Bookings, look_up, read_bookings
-from spanflow.models.grid import WHOLE
+from spanflow.models.bookings import Bookings, capacity_at, look_up, read_bookings
+from spanflow.models.cost_grid import WHOLE
 from spanflow.models.offers import best_offers
 from spanflow.record import Record
 from spanflow.watch import ProgressCallback, Watch
@@ -45,7 +45,7 @@ class SlotsProblem(Bookings):
         watch("slots")
         slots = _within_reach(self._start(), self.capacity) if self.slots is None else self.slots
         line, start, low, high = self._on_line(slots, watch)
-        capacity = np.minimum(self._capacity_at(line), self.booking_count + 1)
+        capacity = np.minimum(capacity_at(self, line), self.booking_count + 1)
         found = search.cheapest_slots(line, capacity, start, low, high, watch)
         if isinstance(found, search.Overfull):
             raise Infeasible(self._witness((low >= found.first) & (high <= found.last)))
@@ -138,7 +138,7 @@ class SlotsResult(Record, Drawable):
 def _check_spare_slots_are_free(
     problem: SlotsProblem, slot: Array, slots: Array, price: Array
 ) -> None:
-    has_room = look_up(*np.unique(slot, return_counts=True), slots) < problem._capacity_at(slots)
+    has_room = look_up(*np.unique(slot, return_counts=True), slots) < capacity_at(problem, slots)
     for wrong, fault in [
         (price < 0, "has a negative price"),
         (has_room & (price != 0), "has room, but has a price"),
@@ -154,7 +154,7 @@ def _check_nobody_envies(problem: SlotsProblem, slot: Array, slots: Array, price
     line, start, low, high = problem._on_line(rivals, Watch())
     closed = integers.magnitude(price) + 2 * integers.magnitude(line) + 1  # dearer than any offer
     price = integers.wide_enough(look_up(slots, price, line), 3 * closed)
-    price[problem._capacity_at(line) == 0] = closed
+    price[capacity_at(problem, line) == 0] = closed
     best = best_offers(price[:, None], line, start, low, high, np.zeros_like(start))
     paid = price[np.searchsorted(line, slot)] + np.abs(slot - line[start])
     if (b := first_true(paid > best)) is not None:

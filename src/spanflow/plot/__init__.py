@@ -1,4 +1,7 @@
-"""Pictures of results and witnesses. Needs Matplotlib, which the `plot` extra installs."""
+"""Pictures of results and witnesses. Needs Matplotlib, which the `plot` extra installs.
+
+The public way in is each outcome's `plot()`.
+"""
 
 from spanflow.plot.pictures import draw, render
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from spanflow.integers import Array
 from spanflow.models.arguments import OPEN
+from spanflow.models.hall import last_table
 from spanflow.models.seating import OverfullTables
 from spanflow.models.slots import OverfullSlots
 from spanflow.plot import style
@@ -39,7 +40,7 @@ def draw_overfull_tables(witness: OverfullTables, ax: Axes) -> None:
     _ranges(ax, guests, hall.low.flat[guests], hall.high.flat[guests], witness.seats, name)
     margin = max(3, (witness.last - witness.first) // 8)
     left = max(hall.number_from[0], witness.first - margin)
-    ax.set_xlim(left - 0.5, min(hall._last_table, witness.last + margin) + 0.5)
+    ax.set_xlim(left - 0.5, min(last_table(hall), witness.last + margin) + 0.5)
     ax.set_xlabel("allowed tables")
     style.whole_ticks(ax.xaxis)
     style.heading(ax, "No solution", witness)

@@ -8,7 +8,7 @@ from matplotlib.patches import Rectangle
 
 from spanflow import integers
 from spanflow.integers import Array
-from spanflow.models.rounding import RoundingResult
+from spanflow.models.rounding import RoundingResult, in_common_units, multiples
 from spanflow.plot import style
 from spanflow.plot.style import Picture
 from spanflow.plot.text import LETTER_WIDTH, figure, short, wrapped, write
@@ -29,13 +29,13 @@ def picture(result: RoundingResult) -> Picture:
 
 def draw_table(result: RoundingResult, ax: Axes) -> None:
     problem = result.problem
-    (cells, base), (n, m) = problem._units, problem.cells.shape
+    (cells, base), (n, m) = in_common_units(problem), problem.cells.shape
     unit = style.canvas(ax, -_STUB, _WIDTH * (m + 1), -1, n + 1)
     exact, steps = _with_totals(cells.units), _with_totals(np.reshape(result.steps, (n, m)))
     columns = 1 if problem.is_list else m + 1
     for i, j in np.ndindex(n + 1, columns):
         before = to_number(exact.item(i, j), cells.scale, cells.kind)
-        after = problem._multiples(integers.narrowed([steps[i, j]])).item()
+        after = multiples(problem, integers.narrowed([steps[i, j]])).item()
         change = steps[i, j] * base - exact[i, j]
         weight = "bold" if i == n or j == m else "normal"
         _cell(ax, (j * _WIDTH, i), before, after, change, base, unit, weight)
@@ -72,12 +72,12 @@ def _cell(
     size = unit * min(0.32, 0.8 * _WIDTH / LETTER_WIDTH / len(text))
     write(ax, x + _WIDTH / 2, y + (0.38 if change else 0.52), text, size=size, weight=weight)
     if change:
-        write(ax, x + _WIDTH / 2, y + 0.76, figure(before), size=0.21 * unit, color="#52606d")
+        write(ax, x + _WIDTH / 2, y + 0.76, figure(before), size=0.21 * unit, color=style.SLATE)
 
 
 def draw_changes(result: RoundingResult, ax: Axes) -> None:
     """How far the cells move; those beyond half a base make the totals add up."""
-    cells, base = result.problem._units
+    cells, base = in_common_units(result.problem)
     change = integers.subtract(integers.multiply(np.ravel(result.steps), base), cells.units.ravel())
     share = (integers.wide_enough(change, base) / base).astype(float)
     farther = np.abs(share) > 0.5

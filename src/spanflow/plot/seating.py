@@ -8,6 +8,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.patches import Circle
 
 from spanflow.integers import Array
+from spanflow.models.hall import seat_index
 from spanflow.models.seating import SeatingProblem, SeatingResult
 from spanflow.plot import style
 from spanflow.plot.curves import along, arrow, clearest_bend
@@ -68,8 +69,8 @@ def draw_tables(result: SeatingResult, ax: Axes) -> None:
     unit = style.canvas(ax, 0, plan.width, 0, plan.height)
     for number, centre in enumerate(plan.centres, hall.number_from[0]):
         _table(ax, plan, centre, number, hall.number_from[1], unit)
-    old = hall._seat_index(hall.table, hall.seat)
-    new = hall._seat_index(np.asarray(result.table), np.asarray(result.seat))
+    old = seat_index(hall, hall.table, hall.seat)
+    new = seat_index(hall, np.asarray(result.table), np.asarray(result.seat))
     looks = np.full(len(plan.seats), "empty", object)
     changes_table = old // hall.seats != new // hall.seats
     looks[new] = np.select([changes_table, old != new], ["changes table", "changes seat"], "stays")

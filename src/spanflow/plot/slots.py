@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from spanflow.integers import Array
 from spanflow.models.arguments import OPEN
-from spanflow.models.bookings import look_up
+from spanflow.models.bookings import capacity_at, look_up
 from spanflow.models.slots import SlotsProblem, SlotsResult
 from spanflow.plot import style
 from spanflow.plot.style import Picture
@@ -27,7 +27,7 @@ def draw_loads(result: SlotsResult, ax: Axes) -> None:
     wished, planned = (
         look_up(*np.unique(a, return_counts=True), line) for a in (problem.wish, given)
     )
-    capacity = problem._capacity_at(line)
+    capacity = capacity_at(problem, line)
     capacity = np.where(capacity == OPEN, np.nan, capacity)
     step = max(1, -(-len(line) // _MOST_STEPS))
     starts = np.arange(0, len(line), step)

@@ -12,6 +12,7 @@ from spanflow.plot.text import LETTER_WIDTH, as_typed, wrapped
 
 # Blue and orange stay apart for colour-blind readers; red is kept for conflicts.
 INK, GREY, PALE, PAPER = "#1f2933", "#7b8794", "#cbd2d9", "#f1f3f5"
+SLATE = "#52606d"  # for small print
 BLUE, LIGHT_BLUE = "#1f6fb2", "#d3e6f6"
 ORANGE, LIGHT_ORANGE = "#d9680f", "#fde0c2"
 RED, LIGHT_RED = "#c0262d", "#fadcdc"
@@ -30,7 +31,7 @@ def heading(ax: Axes, title: str, detail: object) -> None:
     letters = int(max(_size(ax)[0], 300) / (9.5 * LETTER_WIDTH * 0.9))
     text = wrapped(detail, letters, 5)
     place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
-    style: dict[str, Any] = {"va": "bottom", "size": 9.5, "color": "#52606d", "linespacing": 1.3}
+    style: dict[str, Any] = {"va": "bottom", "size": 9.5, "color": SLATE, "linespacing": 1.3}
     as_typed(ax, ax.annotate(text, (0, 1), (0, 8), **place, **style))
     pad = 16 + 13 * (text.count("\n") + 1)
     ax.set_title(title, loc="left", size=13, weight="bold", color=INK, pad=pad, y=1)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from spanflow.arrays import as_array
 from spanflow.errors import InputError
 from spanflow.flow import arguments, solver
 from spanflow.flow.data import Bounds
@@ -12,7 +13,7 @@ from spanflow.flow.network import matrix
 from spanflow.flow.network.labels import Labels
 from spanflow.flow.network.result import NetworkResult
 from spanflow.flow.network.store import Store
-from spanflow.inputs import as_array, read_integers, read_numbers
+from spanflow.inputs import read_integers, read_numbers
 from spanflow.integers import Array, first_true
 from spanflow.scaled import Number
 from spanflow.watch import ProgressCallback, Watch
@@ -237,7 +238,7 @@ class Network:
         ordered = np.sort(nodes)
         if (i := first_true(ordered[1:] == ordered[:-1])) is not None:
             raise InputError(f"labels lists {quoted(self.nodes[ordered[i]])} twice, with supplies")
-        bounds = arguments.spread(bounds, count)
+        bounds = arguments.broadcast_bounds(bounds, count)
         arguments.check_supply_bounds(bounds, lambda i: f"node {quoted(self.nodes[nodes[i]])}")
         return bounds
 
@@ -257,6 +258,6 @@ class Network:
 
 def _checked_length(columns: dict[str, Any]) -> int:
     count = arguments.common_length({name: column.shape for name, column in columns.items()})
-    bounds = arguments.spread(Bounds(columns["lower"], columns["capacity"]), count)
+    bounds = arguments.broadcast_bounds(Bounds(columns["lower"], columns["capacity"]), count)
     arguments.check_arc_bounds(bounds, lambda i: f"the arc at index {i}")
     return count

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from spanflow import integers
+from spanflow.arrays import as_array
 from spanflow.errors import InputError
 from spanflow.flow.data import Bounds
 from spanflow.flow.network.column import Column
-from spanflow.inputs import as_array
 from spanflow.integers import Array
 from spanflow.record import replace
 from spanflow.scaled import Scaled, common_scale

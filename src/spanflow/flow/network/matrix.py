@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from spanflow.arrays import as_array
 from spanflow.errors import InputError
-from spanflow.inputs import as_array, read_numbers
+from spanflow.inputs import read_numbers
 from spanflow.integers import Array
 
 

@@ -13,7 +13,7 @@ from spanflow.formats.numbers import parse_number
 from spanflow.formats.printable import quoted
 from spanflow.formats.source import FilePath, Source, read_source
 from spanflow.inputs import read_numbers
-from spanflow.integers import Array, multiply
+from spanflow.integers import Array
 from spanflow.record import replace
 from spanflow.scaled import Scaled, common_scale
 from spanflow.wording import counted
@@ -62,7 +62,7 @@ def parse_dimacs(source: Source, *, maximize: bool = False) -> FlowProblem:
 
 
 def with_negated_costs(problem: FlowProblem) -> FlowProblem:
-    cost = replace(problem.numbers.cost, stored=multiply(problem.numbers.cost.stored, -1))
+    cost = problem.numbers.cost.negated()
     return replace(problem, numbers=problem.numbers._replace(cost=cost))
 
 

@@ -42,8 +42,8 @@ class Board(NamedTuple):
         lines = plan.having("row", "column")
         whole = Numbers(lines, options.decimal).whole
         rows, columns = (line.convert(whole).array(np.int64) for line in lines)
-        board = np.zeros(self.problem.black.shape, np.int8)
-        height, width = len(self.problem.rows), len(self.problem.columns)
+        board = np.zeros(self.problem.shape, np.int8)
+        height, width = board.shape
         outside = (rows < 0) | (rows >= height) | (columns < 0) | (columns >= width)
         if (row := first_true(outside)) is not None:
             raise ProofError(

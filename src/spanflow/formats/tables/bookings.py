@@ -13,7 +13,7 @@ from spanflow.formats.tables.grid import Column
 from spanflow.formats.tables.headings import Role, chosen_headings
 from spanflow.formats.tables.options import TableOptions
 from spanflow.formats.tables.plans import Plan
-from spanflow.formats.tables.quantities import Numbers
+from spanflow.formats.tables.quantities import OPEN_END, Numbers
 from spanflow.formats.tables.slot_values import SlotValues, comparable, has_times
 from spanflow.formats.tables.table import FIRST_NAME, LAST_NAME, Table, read_table
 from spanflow.models.slots import SlotsProblem, SlotsResult
@@ -59,10 +59,9 @@ _PLAN_ROLES = [
     Role("assigned_slot", _ASSIGNED, "slot, date, day", required=True),
 ]
 _WINDOW = ("earliest", "latest")
-_OPEN = ("", "any", "-", "*")
 
 
-class Bookings(NamedTuple):
+class BookingList(NamedTuple):
     problem: SlotsProblem
     table: Table
     values: dict[str, Coded]
@@ -81,7 +80,7 @@ class Bookings(NamedTuple):
         reader = SlotValues([assigned, *copies.values()], options, self.reader)
         keys = matching.name_keys(self.table, plan)
         for role, column in copies.items():
-            keys.append((comparable(self.values[role]), comparable(reader.read(column, _OPEN))))
+            keys.append((comparable(self.values[role]), comparable(reader.read(column, OPEN_END))))
         count = len(self.table.grid)
         rows = matching.rows_in_order(plan, keys, count, "booking", self.problem.name)
         return reader.array(reader.read(assigned))[rows]
@@ -93,7 +92,7 @@ def read_bookings(
     *,
     capacity: int | None = None,
     slots: Source | None = None,
-) -> Bookings:
+) -> BookingList:
     chosen = chosen_headings(options.columns, BOOKING_ROLES + SLOT_ROLES)
     table = read_table(source, options, BOOKING_ROLES, chosen)
     if not len(table.grid):
@@ -103,7 +102,7 @@ def read_bookings(
     reader = SlotValues(columns, options)
     values = {"wish": reader.read(table.roles["wish"])}
     values |= {
-        role: reader.read(table.roles[role], _OPEN) for role in _WINDOW if role in table.roles
+        role: reader.read(table.roles[role], OPEN_END) for role in _WINDOW if role in table.roles
     }
     _check_span(table.roles["wish"], values["wish"])
     on_offer, places = _read_slots(offer, reader, options) if offer else (None, capacity)
@@ -119,7 +118,7 @@ def read_bookings(
             slots=reader.array(on_offer) if on_offer else None,
             names=table.names_or_lines(),
         )
-    return Bookings(problem, table, values, reader)
+    return BookingList(problem, table, values, reader)
 
 
 def _read_slots(table: Table, reader: SlotValues, options: TableOptions) -> tuple[Coded, Indexes]:

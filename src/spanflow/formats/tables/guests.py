@@ -14,7 +14,7 @@ from spanflow.formats.tables.headings import Role, chosen_headings
 from spanflow.formats.tables.numbering import Numbering
 from spanflow.formats.tables.options import TableOptions
 from spanflow.formats.tables.plans import Plan
-from spanflow.formats.tables.quantities import Numbers
+from spanflow.formats.tables.quantities import OPEN_END, Numbers
 from spanflow.formats.tables.table import FIRST_NAME, LAST_NAME, Table, read_table
 from spanflow.models.seating import SeatingProblem, SeatingResult
 
@@ -45,7 +45,6 @@ _PLAN_ROLES = [
 ]
 _PLACES = ("table", "seat")
 _RANGE = ("first_table", "last_table")
-_ANY_TABLE = ("", "any", "-", "*")
 _NOBODY = ("", "empty", "vacant", "empty seat")
 _PREFIX = re.compile(r"^(?:table|seat|t|s|#) ?#?(?=[0-9])", re.IGNORECASE)
 
@@ -100,7 +99,7 @@ def read_guests(
     if not len(table.grid):
         raise table.grid.error("there are no guests below the header")
     values = {role: _places(table.roles[role], options) for role in _PLACES}
-    values |= {r: _places(table.roles[r], options, _ANY_TABLE) for r in _RANGE if r in table.roles}
+    values |= {r: _places(table.roles[r], options, OPEN_END) for r in _RANGE if r in table.roles}
     rows, ring = _hall(everything, options, tables, seats, number_from)  # empty seats count too
     low = _filled(values.get("first_table"), rows.first, len(table.grid))
     high = _filled(values.get("last_table"), rows.last, len(table.grid))
@@ -127,7 +126,7 @@ def _hall(
     table: Table, options: TableOptions, tables: int | None, seats: int | None, first: int | None
 ) -> tuple[Numbering, Numbering]:
     def numbers(*roles: str) -> dict[Column, Coded]:
-        return {column: _places(column, options, _ANY_TABLE) for column in table.having(*roles)}
+        return {column: _places(column, options, OPEN_END) for column in table.having(*roles)}
 
     used = {"table": numbers("table", *_RANGE), "seat": numbers("seat")}
     rows = Numbering.of("table", used["table"], tables, first)

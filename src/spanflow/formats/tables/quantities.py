@@ -14,6 +14,7 @@ from spanflow.inputs import read_numbers
 from spanflow.scaled import Scaled
 
 MARKS = {"point": ".", "comma": ","}
+OPEN_END = ("", "any", "-", "*")  # of a range of tables or of slots
 NO_LIMIT = ("", "inf", "+inf", "infinity", "infinite", "∞", "unlimited", "no limit")
 
 _LARGEST_WHOLE = 10**18

@@ -31,14 +31,14 @@ def read_grid(source: Source, options: TableOptions, wanted: Wanted) -> Grid:
         grid = _read_sheet(source, None if wanted.sheet_name else options.sheet, wanted)
     else:
         # --encoding is about the first file. A second may well be UTF-8, as our plans are.
-        is_exempt = options.encoding and wanted.sheet_name and _is_utf8(source.data)
+        is_exempt = options.encoding and wanted.sheet_name and _is_flawless_utf8(source.data)
         grid = read_delimited(source, None if is_exempt else options.encoding, wanted.score)
     if not len(grid):
         raise grid.error("it is empty")
     return grid
 
 
-def _is_utf8(data: bytes) -> bool:
+def _is_flawless_utf8(data: bytes) -> bool:
     return data.decode(errors="ignore").encode() == data
 
 

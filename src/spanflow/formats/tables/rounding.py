@@ -21,7 +21,7 @@ from spanflow.models.totals import says_only_total
 _NUMBERS_IN_A_TABLE = 4  # a sheet with fewer is taken for notes
 
 
-class Figures(NamedTuple):
+class FigureTable(NamedTuple):
     problem: RoundingProblem
     shape: Shape
     style: Style
@@ -77,7 +77,7 @@ def read_figures(
     totals: str | None = None,
     header_rows: int | None = None,
     label_columns: int | None = None,
-) -> Figures:
+) -> FigureTable:
     shape = find_shape(_read(source, options), header_rows, label_columns)
     numbers = Numbers(shape.figures(), options.decimal)
     values = _values(shape, numbers)
@@ -91,7 +91,7 @@ def read_figures(
         )
     for message in problem.notes:
         shape.body.note(message)
-    return Figures(problem, shape, Style.of(shape.body, numbers.mark), label_columns)
+    return FigureTable(problem, shape, Style.of(shape.body, numbers.mark), label_columns)
 
 
 def _read(source: Source, options: TableOptions, sheet_name: str | None = None) -> Grid:

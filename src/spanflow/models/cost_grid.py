@@ -20,7 +20,7 @@ _QUICK_DIGITS = 13  # leaves room for prices of a hundred times the largest cost
 _QUICK_SPREAD = 1e9  # costs further apart than this, such as a big M, need more digits
 
 
-class Grid(NamedTuple):
+class CostGrid(NamedTuple):
     """Cost `k` is `costs[k] * size / scale`: exactly, or else to within one step of the grid.
 
     Rounding is monotone and symmetric about 0, so `a + b >= 0` holds on the grid if it did before.
@@ -56,7 +56,7 @@ class Grid(NamedTuple):
         return steps
 
 
-WHOLE = Grid((), 1, Kind.INT)
+WHOLE = CostGrid((), 1, Kind.INT)
 
 
 def divide(numbers: Scaled, size: int, scale: int) -> tuple[Array, Array]:
@@ -66,7 +66,7 @@ def divide(numbers: Scaled, size: int, scale: int) -> tuple[Array, Array]:
     return steps, np.asarray(integers.multiply(steps, step) != units)
 
 
-def grid_for(costs: Sequence[Scaled], nodes: int, quickly: bool = False) -> Grid:
+def grid_for(costs: Sequence[Scaled], nodes: int, quickly: bool = False) -> CostGrid:
     """The exact grid, unless the costs are floats too long for a search over `nodes` nodes, or
     for one that runs `quickly`, in 64 bits."""
     kind = max(part.kind for part in costs)
@@ -81,11 +81,12 @@ def grid_for(costs: Sequence[Scaled], nodes: int, quickly: bool = False) -> Grid
         limit = 10 ** (_QUICK_DIGITS - 2) if quickly else engine.cost_limit(nodes, True)
         if excess := largest // limit:
             size = 10 ** len(str(excess))
-            return Grid(tuple(_toward_zero(part, size) for part in units), scale, kind, size, False)
-    return Grid(units, scale, kind)
+            coarse = tuple(_toward_zero(part, size) for part in units)
+            return CostGrid(coarse, scale, kind, size, exact=False)
+    return CostGrid(units, scale, kind)
 
 
-def _quick_grid(costs: Sequence[Scaled]) -> Grid | None:
+def _quick_grid(costs: Sequence[Scaled]) -> CostGrid | None:
     """For tables of computed floats of like size: writing out their digits would take far longer
     than the search does."""
     if not any(part.holds_floats and part.noise and len(part.shape) == 2 for part in costs):
@@ -97,7 +98,7 @@ def _quick_grid(costs: Sequence[Scaled]) -> Grid | None:
     if largest > least * _QUICK_SPREAD or not 0 <= places < 300:
         return None
     units = tuple(np.rint(part * 10.0**places).astype(np.int64) for part in values)
-    return Grid(units, 10**places, Kind.FLOAT, exact=False)
+    return CostGrid(units, 10**places, Kind.FLOAT, exact=False)
 
 
 def _toward_zero(units: Array, size: int) -> Array:
