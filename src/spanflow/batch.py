@@ -29,6 +29,8 @@ def solve_many(
     Without an `executor`, one thread runs on each core. `time_limit` is for each problem.
     """
     Watch(time_limit)  # a bad limit is the caller's error, not each problem's outcome
+    if not isinstance(problems, Iterable):
+        raise InputError(f"problems must be a list of problems, not {quoted(problems)}")
     watch, problems = Watch(progress=progress), list(problems)
     for i, problem in enumerate(problems):
         if not callable(getattr(problem, "solve", None)):

@@ -80,3 +80,8 @@ def test_an_interrupt_stops_the_running_solves():
     with pytest.raises(KeyboardInterrupt):
         sf.solve_many([Endless()], progress=interrupt)
     assert stopped.is_set()
+
+
+def test_one_problem_is_not_a_batch():
+    with pytest.raises(sf.InputError, match="must be a list of problems, not Network"):
+        sf.solve_many(sf.Network())

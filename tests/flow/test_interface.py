@@ -100,3 +100,8 @@ def test_solving_loads_nothing_heavy():
     code = "import sys, spanflow; spanflow.min_cost_flow(0, 1, 1); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not heavy & set(loaded)
+
+
+def test_a_number_is_not_a_list_of_labels():
+    with pytest.raises(sf.InputError, match="labels must have one entry for each node"):
+        sf.FlowProblem(0, 1, 1, labels=2)

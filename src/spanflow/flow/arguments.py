@@ -1,6 +1,6 @@
 """The arguments of a flow problem, checked and brought to one shape."""
 
-from collections.abc import Callable, Hashable, Sequence, Sized
+from collections.abc import Callable, Hashable, Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from spanflow.flow.data import Bounds, FlowData, Numbers
 from spanflow.inputs import read_integers, read_numbers, read_ranges
 from spanflow.integers import Array, first_true
 from spanflow.scaled import Scaled, common_scale
-from spanflow.wording import counted, place
+from spanflow.wording import counted, place, quoted
 
 _NO_LIMIT = Scaled(np.array(0, np.int64), unlimited=np.array(True))
 
@@ -99,6 +99,8 @@ def read_problem(
     ends = {"tail": _read_ids(tail, "tail"), "head": _read_ids(head, "head")}
     count = common_length({name: part.shape for name, part in (ends | arcs).items()})
     limits.check_limit(count, limits.MAX_ARCS, "arcs")
+    if not isinstance(labels, Iterable | None):
+        raise InputError(f"labels must have one entry for each node, but is {quoted(labels)}")
     if labels is not None and not isinstance(labels, range):
         labels = tuple(labels.tolist() if hasattr(labels, "tolist") else labels)
     nodes = _node_count(ends, count, supply.low.shape, labels)
