@@ -104,6 +104,24 @@ def low_supply(rng, n):
     return network._replace(supply=np.sign(network.supply) * 3)
 
 
+def heavy_supply(rng, n):
+    network = _sparse(rng, n)
+    return network._replace(supply=network.supply * 9)
+
+
+def supply_ranges(rng, n):
+    """Every node may send or take one unit more or less, by way of a hub."""
+    *arcs, supply = _sparse(rng, n)
+    return joined([arcs, (n, np.arange(n), 2, 0)], np.r_[supply - 1, n])
+
+
+def path(rng, n):
+    step, supply = np.arange(n - 1), rng.integers(-5, 6, n)
+    supply[-1] -= supply.sum()
+    ends = np.r_[step, step + 1], np.r_[step + 1, step]
+    return joined([(*ends, 5 * n, rng.integers(1, 100, 2 * n - 2))], supply)
+
+
 def circulation(rng, n):
     network = _sparse(rng, n)
     return network._replace(cost=network.cost - 3000, supply=0 * network.supply)
@@ -155,6 +173,9 @@ NETWORKS = {
     huge_costs: 32768,
     unit_supplies: 32768,
     low_supply: 65536,
+    heavy_supply: 16384,
+    supply_ranges: 32768,
+    path: 20000,
     circulation: 16384,
     production: 65536,
     torus: 8192,

@@ -121,7 +121,6 @@ auto to_numpy(Array<T>& values) {
   auto kept = std::make_unique<Array<T>>(std::move(values));
   nb::capsule owner(kept.get(), [](void* held) noexcept { delete static_cast<Array<T>*>(held); });
   Array<T>& held = *kept.release();
-  held.reserve(1);  // NumPy needs an address even for no elements
   return nb::ndarray<nb::numpy, T>(held.data(), {held.size()}, owner);
 }
 

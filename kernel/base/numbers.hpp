@@ -39,6 +39,9 @@ struct TooNarrow : std::overflow_error {
   TooNarrow() : std::overflow_error("the numbers need more bits") {}
 };
 
+// `a && b` without a branch between them, for conditions that cannot be predicted.
+constexpr bool both(bool a, bool b) { return a & b; }
+
 template <class Number>
 constexpr Number magnitude(Number value) {
   return value < 0 ? -value : value;

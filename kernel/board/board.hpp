@@ -27,9 +27,8 @@ SPANFLOW_VECTORISED Int64 recall_row(Index count, int sign, const Int64* score, 
   for (Index j = 0; j < count; ++j) {
     const std::uint64_t gain = std::uint64_t(row_price) + column_price[j];
     const auto profit = Int64((sign > 0 ? gain : -gain) - score[j]);
-    const bool taken = piece[j] == sign,
-               regretted = (taken & (profit < 0)) | (!taken & (profit > 0));
-    wrong += regretted & (remoteness[j] != 0);
+    const bool taken = piece[j] == sign, regretted = taken ? profit < 0 : profit > 0;
+    wrong += both(regretted, remoteness[j]);
     remoteness[j] = regretted ? 0 : remoteness[j];
   }
   return wrong;

@@ -51,7 +51,7 @@ class CostScaling {
     for (Index node = 0; node < graph_.nodes; ++node) {
       pulse_.beat(graph_.degree(node));
       for (Arc& arc : graph_.out(node)) {
-        if ((arc.room > 0) & (reduced_cost(node, arc) < -tolerance()))
+        if (both(arc.room > 0, reduced_cost(node, arc) < -tolerance()))
           graph_.push(node, arc, arc.room);
       }
     }
@@ -68,19 +68,21 @@ class CostScaling {
   }
 
   // Grows a short path of admissible arcs, backing off where it has to relabel, and sends along it.
+  // A hub is dear to relabel, so paths end there and it gets one relabelling a turn.
   void discharge(Index source) {
     Index path[kLongestPath + 1] = {source};
     for (int depth = 0, retreats = 0; graph_.excess[source] > 0;) {
-      if (!find_admissible(path[depth])) {
-        depth -= depth > 0;
+      if (find_admissible(path[depth])) {
+        const Index next = graph_.arcs[current_[path[depth]]].head;
+        path[++depth] = next;
+        const bool ends = depth == kLongestPath || graph_.excess[next] < 0 || graph_.is_hub(next);
+        if (ends) send_along(path, std::exchange(depth, 0));
+      } else if (graph_.is_hub(source) ? depth == 0 : ++retreats > 4 * kLongestPath) {
         // Giving way lets a price update end a long climb, or show that it is endless.
-        if (++retreats > 4 * kLongestPath) return active_.push_back(source);
-        continue;
+        return active_.push_back(source);
+      } else {
+        depth -= depth > 0;
       }
-      const Index next = graph_.arcs[current_[path[depth]]].head;
-      path[++depth] = next;
-      if (depth == kLongestPath || graph_.excess[next] < 0)
-        send_along(path, std::exchange(depth, 0));
     }
   }
 
@@ -141,7 +143,7 @@ class CostScaling {
       graph_.prefetch(frontier_.upcoming(2), frontier_.upcoming(6));
       for (const Arc& arc : graph_.out(node)) {
         const Large distance = frontier_.radius() + (-reduced_cost(node, arc) >> bits_) + 1;
-        if ((arc.room_back() != 0) & (distance < frontier_[arc.head]))
+        if (both(arc.room_back(), distance < frontier_[arc.head]))
           frontier_.offer(arc.head, distance);
       }
     }

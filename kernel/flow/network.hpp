@@ -21,7 +21,7 @@ struct Network {
   // Set by survey().
   Number ceiling = 0;  // if there is an optimum, there is one with less flow than this on each arc
   Number largest_capacity = 0, largest_cost = 0, total_supply = 0;
-  bool has_hint = false;
+  bool has_negative_cost = false, has_hint = false;
 
   Number capacity(Index arc) const {
     const Number given = limit[arc];
@@ -63,19 +63,28 @@ Number most_on_cycles(const Network<Number>& network) {
     const Number limit = std::max<Number>(network.limit[arc], 0);
     limited = add_to_roof(limited, limit);
     negative = add_to_roof(negative, network.cost[arc] < 0 ? limit : 0);
-    unlimited_negative |= (network.cost[arc] < 0) & (network.limit[arc] < 0);
+    unlimited_negative |= both(network.cost[arc] < 0, network.limit[arc] < 0);
   }
   return unlimited_negative ? limited : negative;
 }
 
 // The least and the greatest of the values and 0.
 template <class Number>
-SPANFLOW_VECTORISED std::pair<Number, Number> extremes(const Number* values, Index count) {
+[[gnu::always_inline]] inline std::pair<Number, Number> extremes(const Number* values,
+                                                                 Index count) {
   Number least = 0, greatest = 0;
   for (Index i = 0; i < count; ++i) {
     least = std::min(least, values[i]), greatest = std::max(greatest, values[i]);
   }
   return {least, greatest};
+}
+
+// The two that are worth vectors; Clang cannot clone a template.
+SPANFLOW_VECTORISED std::pair<Index, Index> extremes(const Index* values, Index count) {
+  return extremes<Index>(values, count);
+}
+SPANFLOW_VECTORISED std::pair<Int64, Int64> extremes(const Int64* values, Index count) {
+  return extremes<Int64>(values, count);
 }
 
 }  // namespace detail
@@ -93,6 +102,7 @@ void survey(Network<Number>& network) {
   const auto [cheapest, dearest] = detail::extremes(network.cost, network.arcs);
   const Number most = cost_limit<Number>(network.nodes);
   if (cheapest < -most || dearest > most) throw TooNarrow();
+  network.has_negative_cost = cheapest < 0;
   network.largest_cost = std::max(-cheapest, dearest);
   network.total_supply = detail::total_supply(network);
   network.ceiling = network.total_supply + (cheapest < 0 ? detail::most_on_cycles(network) : 0) + 1;

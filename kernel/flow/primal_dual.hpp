@@ -54,7 +54,7 @@ class PrimalDual {
       const Large base = frontier_.radius() + kSign * price[node];
       for (const auto& arc : graph_.out(node)) {
         const Large distance = base + kSign * (arc.cost - price[arc.head]);
-        if ((room_out<kSign>(arc) != 0) & (distance < frontier_[arc.head])) {
+        if (both(room_out<kSign>(arc), distance < frontier_[arc.head])) {
           frontier_.offer(arc.head, distance);
         }
       }

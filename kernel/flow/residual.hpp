@@ -31,6 +31,7 @@ class Residual {
                  [&](Index, Index tail, Index head) { ++first[tail + 2], ++first[head + 2]; });
     for (Index node = 0; node < nodes; ++node) first[node + 2] += first[node + 1];
     arcs.resize(first.back());
+    hub_degree_ = 64 + 8 * Int64{length(arcs) / std::max(nodes, 1)};
     for_each_arc(network, [&](Index arc, Index tail, Index head) {
       const Index forth = first[tail + 1]++, back = first[head + 1]++;
       const auto cost = Small(network.cost[arc]), flow = Small(network.flow[arc]);
@@ -53,6 +54,7 @@ class Residual {
 
   std::span<Arc> out(Index node) { return {arcs.data() + first[node], std::size_t(degree(node))}; }
   Index degree(Index node) const { return first[node + 1] - first[node]; }
+  bool is_hub(Index node) const { return degree(node) > hub_degree_; }
 
   // Starts to load the arcs of the node that a search scans soon, and where those of a later one
   // are.
@@ -79,7 +81,7 @@ class Residual {
     for (Index node = 0; node < nodes; ++node) {
       pulse_.beat(degree(node));
       for (Arc& arc : out(node)) {
-        if ((arc.room > 0) & (reduced_cost(node, arc) < 0)) push(node, arc, arc.room);
+        if (both(arc.room > 0, reduced_cost(node, arc) < 0)) push(node, arc, arc.room);
       }
     }
   }
@@ -98,6 +100,7 @@ class Residual {
   }
 
   Pulse& pulse_;
+  Int64 hub_degree_;
 };
 
 // The graph as it is (kSign 1), or its mirror image (-1), in which every arc is turned round and

@@ -45,9 +45,7 @@ template <class Number>
 void mark_blocked(const Network<Number>& network, bool* reached, Pulse& pulse) {
   pulse.enter("finding the bottleneck");
   Residual<Width<Number, Number>> graph(network, pulse);
-  for (auto& arc : graph.arcs) arc.cost = 0;
-  std::fill(graph.price.begin(), graph.price.end(), 0);
-  TightFlow(graph, pulse).template maximise<1>();
+  route_regardless_of_cost(graph, pulse);
   Array<Index> queue;
   for (Index node = 0; node < graph.nodes; ++node) {
     if ((reached[node] = graph.excess[node] > 0)) queue.push_back(node);

@@ -7,6 +7,7 @@
 
 #include "flow/cost_scaling.hpp"
 #include "flow/primal_dual.hpp"
+#include "flow/scouting.hpp"
 #include "flow/simplex.hpp"
 
 namespace spanflow {
@@ -33,12 +34,14 @@ class Strategy {
  private:
   // Cost scaling is never far from the best, and seldom the best. It takes about as long as these.
   static constexpr double kMostPrimalDual = 1000, kMostSimplex = 4500;
+  // With short paths cost scaling is quicker, and the simplex moves large subtrees.
+  static constexpr double kShallowSimplex = 200;
   // Forecasts under this are as good as the simplex usually gets.
   static constexpr double kQuickPrimalDual = 300;
 
   Verdict try_quick_methods() {
     const bool is_small = network_.nodes <= 10000, few_lengths = network_.largest_cost <= 16;
-    if (network_.nodes > 200 && loads_most_arcs()) {
+    if (network_.nodes > 200 && loads_most_arcs(network_)) {
       // Each would take a pivot; and in a dense network they make many distinct path lengths.
       if (!network_.is_dense()) return primal_dual(kMostPrimalDual);
       return network_.has_hint || few_lengths ? primal_dual(kQuickPrimalDual / 8)
@@ -46,28 +49,11 @@ class Strategy {
     }
     if ((is_small || network_.is_dense()) && !few_lengths) return simplex(kMostSimplex);
     Verdict verdict = primal_dual(kQuickPrimalDual);
-    if (verdict == Verdict::gave_up) verdict = simplex(std::min(0.6 * forecast_, kMostSimplex));
+    if (verdict == Verdict::gave_up)
+      verdict = simplex(std::min(0.6 * forecast_, is_shallow_ ? kShallowSimplex : kMostSimplex));
     if (verdict == Verdict::gave_up && forecast_ < kMostPrimalDual)
       verdict = primal_dual(kMostPrimalDual);
     return verdict;
-  }
-
-  // Whether, judging by a sample, supply and negative costs will fill many arcs for each node.
-  bool loads_most_arcs() const {
-    std::vector<double> capacities;
-    double negative = 0;
-    for (Index arc = 0; arc < network_.arcs; arc += network_.arcs / 127 + 1) {
-      if (!network_.matters(arc)) continue;
-      capacities.push_back(double(network_.capacity(arc)));
-      negative += network_.cost[arc] < 0;
-    }
-    if (capacities.empty()) return false;
-    std::sort(capacities.begin(), capacities.end());
-    // Negative arcs fill only where flow can go round, which a network with supply seldom allows.
-    const double cycling =
-        network_.total_supply ? 0 : negative / double(capacities.size()) * network_.arcs;
-    const double carrying = double(network_.total_supply) / capacities[capacities.size() / 2];
-    return std::min<double>(cycling + carrying, network_.arcs) > 8.0 * network_.nodes;
   }
 
   double effort() const { return double(pulse_.steps()) / (network_.arcs + 1.0); }
@@ -81,7 +67,14 @@ class Strategy {
 
   Verdict primal_dual(double allowance) {
     Residual<W> graph(network_, pulse_);
-    return finish_by_paths(graph, allowance);
+    if (network_.has_negative_cost && !network_.has_hint) price_out_negative_arcs(graph, pulse_);
+    const Verdict verdict = finish_by_paths(graph, allowance);
+    if (verdict != Verdict::gave_up) return verdict;
+    is_shallow_ = is_shallow(graph, pulse_);
+    // The other methods take as long to find that there is no flow as to find the best one.
+    if (route_regardless_of_cost(graph, pulse_)) return verdict;
+    graph.write_to(network_);
+    return Verdict::infeasible;
   }
 
   Verdict cost_scaling() {
@@ -112,6 +105,7 @@ class Strategy {
   Network<Large>& network_;
   Pulse& pulse_;
   double forecast_ = 0;
+  bool is_shallow_ = false;
 };
 
 }  // namespace spanflow

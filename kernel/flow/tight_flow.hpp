@@ -140,4 +140,13 @@ class TightFlow {
   Int64 relabels_left_ = 0;
 };
 
+// A plain maximum flow, which erases the graph's costs. Says whether all the supply got through.
+template <class W>
+bool route_regardless_of_cost(Residual<W>& graph, Pulse& pulse) {
+  for (auto& arc : graph.arcs) arc.cost = 0;
+  std::fill(graph.price.begin(), graph.price.end(), 0);
+  TightFlow(graph, pulse).template maximise<1>();
+  return std::ranges::all_of(graph.excess, [](auto excess) { return excess == 0; });
+}
+
 }  // namespace spanflow

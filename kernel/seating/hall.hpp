@@ -20,7 +20,7 @@ inline constexpr Side kSides[] = {kRight, kLeft};
 struct Interval {
   Index first, last;  // inclusive
   bool empty() const { return first > last; }
-  bool holds(Index index) const { return (first <= index) & (index <= last); }
+  bool holds(Index index) const { return both(first <= index, index <= last); }
 };
 inline constexpr Interval kNowhere{0, -1};
 

@@ -37,7 +37,6 @@ class Reseater {
         drain(source);
         if (unseated_ == before) hopeless = touched_.size();
       }
-      count(plan_.has_ring ? "visits" : "lvisits", length(touched_));
       for (; touched_.size() > hopeless; touched_.pop_back()) reopen(touched_.back(), kKnown);
       touched_.clear();
       std::erase_if(sources_, [&](Index node) { return plan_.excess[node] == 0; });
@@ -168,9 +167,9 @@ class Reseater {
 
   Hop hop_round_table(Index node) const {
     const Index after = plan_.clockwise(node), before = plan_.anticlockwise(node);
-    const bool forth = (state_[after] != kClosed) & !plan_.clockwise_slack(node, after);
-    const bool back = (state_[before] != kClosed) & !plan_.anticlockwise_slack(node, before);
-    if (back & (!forth | (plan_.excess[before] < 0))) return {node, before, kAnticlockwise};
+    const bool forth = both(state_[after] != kClosed, !plan_.clockwise_slack(node, after));
+    const bool back = both(state_[before] != kClosed, !plan_.anticlockwise_slack(node, before));
+    if (back && (!forth || plan_.excess[before] < 0)) return {node, before, kAnticlockwise};
     return {node, forth ? after : kNone, kClockwise};
   }
 

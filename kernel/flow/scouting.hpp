@@ -1,0 +1,74 @@
+// Quick looks at a network, each worth a few passes over its arcs.
+#pragma once
+
+#include "flow/residual.hpp"
+
+namespace spanflow {
+
+// Whether, judging by a sample, supply or negative cycles will fill many arcs for each node.
+template <class Number>
+bool loads_most_arcs(const Network<Number>& network) {
+  std::vector<double> capacities;
+  double negative = 0;
+  for (Index arc = 0; arc < network.arcs; arc += network.arcs / 127 + 1) {
+    if (!network.matters(arc)) continue;
+    capacities.push_back(double(network.capacity(arc)));
+    negative += network.cost[arc] < 0;
+  }
+  if (capacities.empty()) return false;
+  std::sort(capacities.begin(), capacities.end());
+  // Beside a supply, negative costs are mostly rewards along its way, and not cycles.
+  const double filled = network.total_supply
+                            ? double(network.total_supply) / capacities[capacities.size() / 2]
+                            : negative / double(capacities.size()) * network.arcs;
+  return std::min<double>(filled, network.arcs) > 8.0 * network.nodes;
+}
+
+// Whether all nodes are a few arcs apart even without the hubs, as in a random network.
+template <class W>
+bool is_shallow(Residual<W>& graph, Pulse& pulse) {
+  const Index deep = 2 * bit_length(graph.nodes);
+  Array<Index> depth(graph.nodes, kNone), queue;
+  for (Index root = 0, done = 0; root < graph.nodes; ++root) {
+    if (depth[root] == kNone) depth[root] = 0, queue.push_back(root);
+    for (; done < length(queue); ++done) {
+      const Index node = queue[done];
+      if (depth[node] > deep) return false;
+      if (graph.is_hub(node)) continue;
+      pulse.beat(graph.degree(node));
+      for (const auto& arc : graph.out(node)) {
+        if (depth[arc.head] == kNone) depth[arc.head] = depth[node] + 1, queue.push_back(arc.head);
+      }
+    }
+  }
+  return true;
+}
+
+// Bellman-Ford, for prices at which no arc is negative: that saves filling those arcs only to empty
+// them again. It leaves the prices alone unless it ends soon, so a negative cycle costs little.
+template <class W>
+void price_out_negative_arcs(Residual<W>& graph, Pulse& pulse) {
+  auto price = graph.price;
+  Array<char> waiting(graph.nodes, true);
+  Index earlier = graph.nodes;
+  // The changes die away if there is no negative cycle, and not otherwise.
+  for (int pass = 0, setbacks = 0; setbacks < 2 && pass < 64; ++pass) {
+    Index changes = 0;
+    for (Index turn = 0; turn < graph.nodes; ++turn) {
+      const Index node = pass % 2 ? graph.nodes - 1 - turn : turn;
+      if (!std::exchange(waiting[node], false)) continue;
+      if (price[node] <= -kRoof<typename W::Large> / 2) return;
+      pulse.beat(graph.degree(node));
+      for (const auto& arc : graph.out(node)) {
+        if (!both(arc.room, price[node] + arc.cost < price[arc.head])) continue;
+        price[arc.head] = price[node] + arc.cost;
+        changes += !std::exchange(waiting[arc.head], true);
+      }
+    }
+    if (changes == 0) return graph.price.swap(price);
+    setbacks += changes > earlier - earlier / 4 && changes > graph.nodes / 64;
+    earlier = changes;
+  }
+}
+
+}  // namespace spanflow
