@@ -12,6 +12,17 @@ target_include_directories(_kernel PRIVATE kernel)
 # Fused multiply-adds would make the chessboard's estimates, and so its plan, depend on the CPU.
 target_compile_options(_kernel PRIVATE -Wall -Wextra -ffp-contract=off)
 
+# Many Intel processors decode a jump slowly if it crosses a 32-byte boundary; the rest are unaffected.
+include(CheckCXXCompilerFlag)
+set(padding -mbranches-within-32B-boundaries)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set(padding "-Wa,${padding}")
+endif()
+check_cxx_compiler_flag(${padding} CAN_PAD_JUMPS)
+if(CAN_PAD_JUMPS)
+  target_compile_options(_kernel PRIVATE ${padding})
+endif()
+
 if(SPANFLOW_CHECKED)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(_kernel PRIVATE ${sanitizers} -O1 -g1 -Werror)

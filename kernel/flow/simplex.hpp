@@ -23,7 +23,7 @@ class Simplex {
   // Returns false if it has to stop because the pulse has reached `last_step`.
   bool run(Int64 last_step) {
     do {
-      block_ = std::max<Index>(10, Index(std::sqrt(arcs_.size())));
+      block_ = std::max<Index>(10, Index(1.5 * std::sqrt(arcs_.size())));
       for (Index arc; (arc = find_entering()) != kNone;) {
         pivot(arc);
         if (pulse_.steps() > last_step) return false;
@@ -83,13 +83,15 @@ class Simplex {
     const auto* link = tree_.link.data();
     Large room_down = capacity, room_up = capacity;
     Index blocked_down = kNone, blocked_up = kNone, steps = 0;
-    for (; down != up; ++steps) {
-      if (link[down].size < link[up].size) {
-        if (link[down].room_down < room_down) room_down = link[down].room_down, blocked_down = down;
-        down = link[down].parent;
-      } else {
-        if (link[up].room_up <= room_up) room_up = link[up].room_up, blocked_up = up;
-        up = link[up].parent;
+    // An ancestor's subtree is larger, so the side with the smaller one is below the apex.
+    while (down != up) {
+      for (; link[down].size < link[up].size; down = link[down].parent, ++steps) {
+        blocked_down = link[down].room_down < room_down ? down : blocked_down;
+        room_down = std::min(room_down, link[down].room_down);
+      }
+      for (; both(link[up].size <= link[down].size, up != down); up = link[up].parent, ++steps) {
+        blocked_up = link[up].room_up <= room_up ? up : blocked_up;
+        room_up = std::min(room_up, link[up].room_up);
       }
     }
     pulse_.beat(4 * steps);

@@ -48,12 +48,25 @@ class Strategy {
                                               : Verdict::gave_up;
     }
     if ((is_small || network_.is_dense()) && !few_lengths) return simplex(kMostSimplex);
-    Verdict verdict = primal_dual(kQuickPrimalDual);
-    if (verdict == Verdict::gave_up)
-      verdict = simplex(std::min(0.6 * forecast_, is_shallow_ ? kShallowSimplex : kMostSimplex));
-    if (verdict == Verdict::gave_up && forecast_ < kMostPrimalDual)
-      verdict = primal_dual(kMostPrimalDual);
-    return verdict;
+    const Verdict verdict = primal_dual(kQuickPrimalDual);
+    return verdict == Verdict::gave_up ? try_simplex_instead() : verdict;
+  }
+
+  // For a share of the time that the primal-dual method was going to take.
+  Verdict try_simplex_instead() {
+    const double budget = std::min(0.6 * forecast_, is_shallow_ ? kShallowSimplex : kMostSimplex);
+    if (budget > kMostPrimalDual && !is_feasible()) return Verdict::infeasible;
+    const Verdict verdict = simplex(budget);
+    const bool worth_more = verdict == Verdict::gave_up && forecast_ < kMostPrimalDual;
+    return worth_more ? primal_dual(kMostPrimalDual) : verdict;
+  }
+
+  // The slow methods take as long to find that there is no flow as to find the best one.
+  bool is_feasible() {
+    Residual<W> graph(network_, pulse_);
+    if (route_regardless_of_cost(graph, pulse_)) return true;
+    graph.write_to(network_);
+    return false;
   }
 
   double effort() const { return double(pulse_.steps()) / (network_.arcs + 1.0); }
@@ -69,12 +82,8 @@ class Strategy {
     Residual<W> graph(network_, pulse_);
     if (network_.has_negative_cost && !network_.has_hint) price_out_negative_arcs(graph, pulse_);
     const Verdict verdict = finish_by_paths(graph, allowance);
-    if (verdict != Verdict::gave_up) return verdict;
-    is_shallow_ = is_shallow(graph, pulse_);
-    // The other methods take as long to find that there is no flow as to find the best one.
-    if (route_regardless_of_cost(graph, pulse_)) return verdict;
-    graph.write_to(network_);
-    return Verdict::infeasible;
+    if (verdict == Verdict::gave_up) is_shallow_ = is_shallow(graph, pulse_);
+    return verdict;
   }
 
   Verdict cost_scaling() {
