@@ -1,11 +1,9 @@
 """Figures that are not races: growth with size, memory, warm starts, files, batches, NetworkX."""
 
-import os
 import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -96,7 +94,6 @@ def everyday():
     _networkx()
     _batch()
     _bookings()
-    _interrupts()
 
 
 def _commands(folder):
@@ -151,20 +148,22 @@ def _bookings():
         row(f"a million bookings, {work}", f"{timed(sf.assign_slots, *arguments)[1]:.1f} s")
 
 
-def _interrupts():
-    waits = []
-    for case in [
-        families.seating("drift", 100000, 10),
-        families.chessboard("tight", 3000, 3000),
-        families.network("sparse", 10**6),
+def interrupts():
+    """An alarm stands in for Ctrl-C, since it needs no second thread to send it."""
+    heading("Ctrl-C", "tries", "slowest answer, seconds")
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    for name, case in [
+        ("seating 100000x10", families.seating("drift", 100000, 10)),
+        ("chessboard 3000x3000", families.chessboard("tight", 3000, 3000)),
+        ("sparse 1000000", families.network("sparse", 10**6)),
     ]:
-        for delay in (0.1, 0.3, 0.5):
-            timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
+        waits = []
+        for delay in (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.1, 1.5, 3):
             start = time.perf_counter()
             try:
-                timer.start()
+                signal.setitimer(signal.ITIMER_REAL, delay)
                 peers.solve(case)
-                timer.join()
+                signal.setitimer(signal.ITIMER_REAL, 0)
             except KeyboardInterrupt:
                 waits.append(time.perf_counter() - start - delay)
-    row(f"Ctrl-C on the largest instances, the slowest of {len(waits)}", f"{max(waits):.2f} s")
+        row(name, len(waits), f"{max(waits):.2f}")

@@ -18,14 +18,16 @@ extern "C" double solve(int scaling, int nodes, int arcs, const Int* tail, const
   ends = decltype(ends)();
   Graph::ArcMap<Int> capacities(graph), costs(graph);
   Graph::NodeMap<Int> supplies(graph);
-  for (int a = 0; a < arcs; ++a)
+  for (int a = 0; a < arcs; ++a) {
     capacities[graph.arc(a)] = capacity[a], costs[graph.arc(a)] = cost[a];
+  }
   for (int v = 0; v < nodes; ++v) supplies[graph.node(v)] = supply[v];
 
   const auto start = std::chrono::steady_clock::now();
   const auto run = [&](auto&& solver) {
-    if (solver.upperMap(capacities).costMap(costs).supplyMap(supplies).run() != solver.OPTIMAL)
+    if (solver.upperMap(capacities).costMap(costs).supplyMap(supplies).run() != solver.OPTIMAL) {
       return -1.0;
+    }
     *total = solver.totalCost();
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   };

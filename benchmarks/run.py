@@ -96,6 +96,7 @@ SUITES = {
     "others": others,
     "warm": features.warm,
     "everyday": features.everyday,
+    "interrupts": features.interrupts,
     "million": features.million,
     "chart": chart,
 }

@@ -100,8 +100,9 @@ class Frontier {
     }
     if (!live) return true;
     radius_ = entries[0].distance;
-    for (std::size_t i = 1; digit && i < live; ++i)
+    for (std::size_t i = 1; digit && i < live; ++i) {
       radius_ = std::min(radius_, entries[i].distance);
+    }
     for (std::size_t i = 0; i < live; ++i) file(entries[i]);
     return true;
   }

@@ -28,13 +28,13 @@ SPANFLOW_VECTORISED Int64 recall_row(Index count, int sign, const Int64* score, 
     const std::uint64_t gain = std::uint64_t(row_price) + column_price[j];
     const auto profit = Int64((sign > 0 ? gain : -gain) - score[j]);
     const bool taken = piece[j] == sign, regretted = taken ? profit < 0 : profit > 0;
-    wrong += both(regretted, remoteness[j]);
+    wrong += regretted;
     remoteness[j] = regretted ? 0 : remoteness[j];
   }
   return wrong;
 }
 
-// Shortlists every step that is on the wrong side of the prices, and returns how many were new.
+// Shortlists every step that is on the wrong side of the prices, and returns their number.
 inline Int64 recall_steps(const Board& board, const Int64* row_price, const Int64* column_price,
                           Pulse& pulse) {
   Int64 wrong = 0;

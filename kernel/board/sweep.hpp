@@ -106,8 +106,9 @@ inline void transpose(BoardLines& from, BoardLines& to, Pulse& pulse) {
     for (Index j = 0; j < from.cells; ++j) {
       const float *white = from.white_steps(i0) + j, *black = from.black_steps(i0) + j;
       float *to_white = to.white_steps(j) + i0, *to_black = to.black_steps(j) + i0;
-      for (Index i = 0; i < count; ++i)
+      for (Index i = 0; i < count; ++i) {
         to_white[i] = white[i * stride], to_black[i] = black[i * stride];
+      }
     }
   }
 }

@@ -51,8 +51,9 @@ class CostScaling {
     for (Index node = 0; node < graph_.nodes; ++node) {
       pulse_.beat(graph_.degree(node));
       for (Arc& arc : graph_.out(node)) {
-        if (both(arc.room > 0, reduced_cost(node, arc) < -tolerance()))
+        if (both(arc.room > 0, reduced_cost(node, arc) < -tolerance())) {
           graph_.push(node, arc, arc.room);
+        }
       }
     }
     do {
@@ -112,8 +113,9 @@ class CostScaling {
       least = std::min(least, cost_if_open(graph_.arcs[i]));
       if (least < 0) return current_[node] = i, true;
     }
-    for (Index i = begin; i < current_[node]; ++i)
+    for (Index i = begin; i < current_[node]; ++i) {
       least = std::min(least, cost_if_open(graph_.arcs[i]));
+    }
     pulse_.beat(end - begin + 4);
     ++relabels_;
     lower_price(node, (least == kFar<Large> ? 0 : least) + tolerance());
@@ -143,8 +145,9 @@ class CostScaling {
       graph_.prefetch(frontier_.upcoming(2), frontier_.upcoming(6));
       for (const Arc& arc : graph_.out(node)) {
         const Large distance = frontier_.radius() + (-reduced_cost(node, arc) >> bits_) + 1;
-        if (both(arc.room_back(), distance < frontier_[arc.head]))
+        if (both(arc.room_back(), distance < frontier_[arc.head])) {
           frontier_.offer(arc.head, distance);
+        }
       }
     }
     for (Index node = 0; node < graph_.nodes; ++node) {

@@ -60,8 +60,9 @@ class Residual {
   // are.
   void prefetch(Index soon, Index later) const {
     const auto start = reinterpret_cast<std::uintptr_t>(arcs.data() + first[soon]);
-    for (int line = 0; line < 4; ++line)
+    for (int line = 0; line < 4; ++line) {
       __builtin_prefetch(reinterpret_cast<char*>(start + 64 * line));
+    }
     __builtin_prefetch(&first[later]);
   }
 

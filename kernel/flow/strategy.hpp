@@ -42,7 +42,7 @@ class Strategy {
   Verdict try_quick_methods() {
     const bool is_small = network_.nodes <= 10000, few_lengths = network_.largest_cost <= 16;
     if (network_.nodes > 200 && loads_most_arcs(network_)) {
-      // Each would take a pivot; and in a dense network they make many distinct path lengths.
+      // Each would take a pivot. In a dense network they also make paths of very many lengths.
       if (!network_.is_dense()) return primal_dual(kMostPrimalDual);
       return network_.has_hint || few_lengths ? primal_dual(kQuickPrimalDual / 8)
                                               : Verdict::gave_up;

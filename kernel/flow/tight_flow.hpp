@@ -48,8 +48,9 @@ class TightFlow {
       const Index begin = length(tight_);
       pulse_.beat(graph_.degree(node));
       for (const Arc& arc : graph_.out(node)) {
-        if (graph_.reduced_cost(node, arc) == 0)
+        if (graph_.reduced_cost(node, arc) == 0) {
           tight_.push_back({Index(&arc - graph_.arcs.data()), arc.head});
+        }
       }
       list_[node] = {begin, begin, length(tight_)};
     });

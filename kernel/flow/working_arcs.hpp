@@ -116,8 +116,9 @@ class WorkingArcs {
       if (!can_load(candidate.arc)) return;
       Candidate* sorted = &best[std::size_t(list) * keep];
       Index place = keep - 1;
-      for (; place > 0 && candidate.cost < sorted[place - 1].cost; --place)
+      for (; place > 0 && candidate.cost < sorted[place - 1].cost; --place) {
         sorted[place] = sorted[place - 1];
+      }
       sorted[place] = candidate;
       worst[list] = sorted[keep - 1].cost;
     };
@@ -154,8 +155,9 @@ class WorkingArcs {
         found[count] = arc;
         count += cost[arc] + price[tail[arc]] - price[head[arc]] < limit;
       }
-      for (const Index arc : std::span(found, count))
+      for (const Index arc : std::span(found, count)) {
         visit(arc, cost[arc] + price[tail[arc]] - price[head[arc]]);
+      }
       violators_ += count;
       pulse_.beat(kBlock);
     }

@@ -71,11 +71,13 @@ class Banquet {
 
   void lay_tables() {
     const Number most = kRoof<Price> / 16;
-    if (party_.position[party_.tables - 1] > most || party_.step > most / party_.columns)
+    if (party_.position[party_.tables - 1] > most || party_.step > most / party_.columns) {
       throw TooNarrow();
+    }
     hall_.position.assign(party_.position, party_.position + party_.tables);
-    for (Index column = 0; column <= party_.columns; ++column)
+    for (Index column = 0; column <= party_.columns; ++column) {
       hall_.angle.push_back(Price(column * party_.step));
+    }
     for (Index column = 0; column < party_.columns; ++column) {
       hall_.capacity.insert(hall_.capacity.end(), party_.capacity, party_.capacity + party_.tables);
     }
@@ -83,6 +85,7 @@ class Banquet {
 
   void gather_guests() {
     hall_.guests = party_.guests;
+    pulse_.beat(party_.guests);
     Array<Index> home(party_.guests);
     for (Index guest = 0; guest < party_.guests; ++guest) {
       home[guest] = node(home_table(party_, guest), party_.column[guest]);

@@ -115,8 +115,9 @@ class Repricer {
 
   // Neighbours that reach each other for nothing are equally far, so one can make both moves.
   static void merge(Move& left, Move& right) {
-    if (left.base != right.base || left.span.last < right.from || right.span.first > left.from)
+    if (left.base != right.base || left.span.last < right.from || right.span.first > left.from) {
       return;
+    }
     right.span = {std::min(left.span.first, right.span.first),
                   std::max(left.span.last, right.span.last)};
     left.span = {right.from, right.from};

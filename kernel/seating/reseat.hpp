@@ -31,8 +31,8 @@ class Reseater {
     // A pass that gains little is a sign that new prices would gain more.
     for (Int64 before = INT64_MAX; unseated_ && unseated_ < before - before / 16;) {
       before = unseated_;
-      std::size_t hopeless =
-          0;  // what is searched before a first success can never reach a deficit
+      // What is searched before the first success can never reach a deficit, so it stays closed.
+      std::size_t hopeless = 0;
       for (const Index source : sources_) {
         drain(source);
         if (unseated_ == before) hopeless = touched_.size();
@@ -93,18 +93,21 @@ class Reseater {
       const Index end = search(source);
       if (end == kNone) return;
       Int64 amount = std::min(plan_.excess[source], -plan_.excess[end]);
-      for (auto hop = path_.begin(); amount > 1 && hop != path_.end(); ++hop)
+      for (auto hop = path_.begin(); amount > 1 && hop != path_.end(); ++hop) {
         amount = std::min(amount, room(*hop));
+      }
       plan_.excess[source] -= amount, unseated_ -= amount;
-      if ((plan_.excess[end] += amount) == 0)
+      if ((plan_.excess[end] += amount) == 0) {
         for_ranks(end, [&](Index rank) { wanting_.erase(rank); });
+      }
       // Walking long paths again and again would cost more than another pass does.
       const bool short_path = length(path_) < 32;
       for (; !path_.empty(); path_.pop_back()) {
         const Hop hop = path_.back();
         take(hop, Index(amount));
-        if (short_path || !plan_.has_ring || hop.from == source || hop.from == plan_.hub())
+        if (short_path || !plan_.has_ring || hop.from == source || hop.from == plan_.hub()) {
           reopen(hop.from, kResumed);
+        }
       }
     }
   }
@@ -190,8 +193,9 @@ class Reseater {
   Hop hop_from_hub() {
     const Index hub = plan_.hub();
     for (Index& node = hub_cursor_; node < plan_.nodes; ++node) {
-      if (state_[node] != kClosed && plan_.price[node] == plan_.price[hub])
+      if (state_[node] != kClosed && plan_.price[node] == plan_.price[hub]) {
         return {hub, node, kOutOfHub};
+      }
     }
     return {hub, kNone, kOutOfHub};
   }

@@ -17,6 +17,7 @@ void optimise(Plan<Price>& plan, Pulse& pulse) {
   Reseater<Price> reseater(plan, keys, ties, pulse);
   Repricer<Price> repricer(plan, keys, pulse);
   const auto read_prices = [&] {
+    pulse.beat(plan.nodes);
     keys.refresh();
     ties.refresh(keys);
     pulse.beat(plan.nodes);

@@ -72,7 +72,7 @@ def recall_board(
     watch: _Watch,
     /,
 ) -> int:
-    """How many steps off the shortlist contradict the prices."""
+    """How many steps contradict the prices."""
 
 def scan_lines(
     text: bytes, /

@@ -4,7 +4,7 @@ from spanflow.errors import InputError
 
 # Ids are 32-bit in the kernel, which stores each arc in both directions.
 MAX_NODES = 200_000_000
-MAX_ARCS = 1_000_000_000
+MAX_ARCS = 500_000_000
 # Nodes that neither an arc nor a supply mentions: more means a stray id or a false header.
 MAX_UNUSED_NODES = 5_000_000
 # Cells of a chessboard or of a table to round.

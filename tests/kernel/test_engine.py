@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from kernel.proofs import proved, solved
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -38,33 +39,6 @@ def by_highs(tail, head, cost, capacity, supply):
         return engine.Cut
     best = linprog(cost, A_eq=balance, b_eq=supply, bounds=bounds)
     return round(best.fun) if best.success else engine.Cycle
-
-
-def proved(network, outcome):
-    """The cost, or the kind of witness, after checking the proof in Python integers."""
-    tail, head = network[:2]
-    cost, capacity, supply = (part.astype(object) for part in network[2:])
-    if isinstance(outcome, engine.Cut):
-        leaving = np.isin(tail, outcome.nodes) & ~np.isin(head, outcome.nodes)
-        assert (capacity[leaving] >= 0).all()
-        assert supply[outcome.nodes].sum() > capacity[leaving].sum()
-        return engine.Cut
-    if isinstance(outcome, engine.Cycle):
-        assert (head[outcome.arcs] == np.roll(tail[outcome.arcs], -1)).all()
-        assert (capacity[outcome.arcs] < 0).all() and cost[outcome.arcs].sum() < 0
-        return engine.Cycle
-    flow, potential = (part.astype(object) for part in outcome)
-    np.subtract.at(supply, tail, flow)
-    np.add.at(supply, head, flow)
-    reduced = cost + potential[tail] - potential[head]
-    assert not supply.any()
-    assert ((flow >= 0) & ((flow <= capacity) | (capacity < 0))).all()
-    assert (reduced[flow > 0] <= 0).all() and (reduced[flow != capacity] >= 0).all()
-    return (cost * flow).sum()
-
-
-def solved(network, **options):
-    return proved(network, engine.solve(*network, Watch(), **options))
 
 
 @pytest.fixture(scope="module")

@@ -46,7 +46,7 @@ def cheapest_board(
     shortlist = _Shortlist(black, white, np.concatenate([rows, columns]), watch)
     while not ((feasible := shortlist.solve()) and shortlist.is_enough()):
         if not feasible or shortlist.solves > _PATIENCE:
-            shortlist.widen()
+            shortlist.widen(feasible)
     return Placed(shortlist.piece, shortlist.price[: len(rows)], shortlist.price[len(rows) :])
 
 
@@ -85,7 +85,8 @@ class _Shortlist:
         is_row = line < n
         tail = np.concatenate([black // m, n + white % m, np.where(is_row, hub, line)])
         head = np.concatenate([n + black % m, white // m, np.where(is_row, line, hub)])
-        scores = [self.black.reshape(-1)[black], self.white.reshape(-1)[white], np.zeros_like(low)]
+        cost = np.concatenate([self.black.take(black), self.white.take(white), np.zeros_like(low)])
+        capacity = np.append(np.ones_like(steps), high - low)
 
         # The open steps that are taken now count towards the balance, and are to be chosen anew.
         sign = np.where(is_row, 1, -1)
@@ -94,10 +95,7 @@ class _Shortlist:
         supply -= np.bincount(head[: len(steps)][taken], minlength=hub + 1)
         supply[hub] = -supply.sum()
         start = engine.Optimum(np.append(taken, slack_used), np.append(-sign * self.price, 0))
-        capacity = np.append(np.ones_like(steps), high - low)
-        best = engine.solve(
-            tail, head, np.concatenate(scores), capacity, supply, self.watch, start=start
-        )
+        best = engine.solve(tail, head, cost, capacity, supply, self.watch, start=start)
         if not isinstance(best, engine.Optimum):
             return False
         change = (best.flow[: len(steps)] - taken).astype(np.int8)
@@ -120,9 +118,11 @@ class _Shortlist:
             self.black, self.white, self.piece, self.remoteness, self.price, self.watch
         )
 
-    def widen(self) -> None:
+    def widen(self, feasible: bool) -> None:
         """Open the next nearest steps, ever more boldly, so a bad estimate costs few rounds."""
         self.remoteness -= np.minimum(self.remoteness, self.reach)
         self.reach = min(2 * self.reach, 255)
         if np.count_nonzero(self.remoteness) < 0.92 * self.remoteness.size:
             self.remoteness[:] = 0  # the estimate is too poor to be worth more rounds
+            if not feasible:  # or even to start from
+                self.piece[:], self.price[:] = 0, 0

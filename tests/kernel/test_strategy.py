@@ -1,0 +1,53 @@
+"""Networks on which the first method gives up, so that the hand-overs are exercised."""
+
+import numpy as np
+import pytest
+from kernel.proofs import solved
+
+from spanflow import families
+from spanflow._kernel import Method
+from spanflow.flow import engine
+
+NODES = 10_400  # too many for the simplex to go first
+
+
+def sparse(supply_factor=1):
+    tail, head, capacity, cost, supply = families.network("sparse", NODES)
+    return tail, head, cost, capacity, supply * supply_factor
+
+
+def ladder(amount):
+    """Long, with one source: each shortest path moves little."""
+    rng = np.random.default_rng(1)
+    tail = np.tile(np.arange(NODES - 3), 3)
+    head = tail + np.repeat([1, 2, 3], NODES - 3)
+    supply = np.zeros(NODES, int)
+    supply[0], supply[NODES - 4] = amount, -amount
+    return tail, head, rng.integers(1, 1000, len(tail)), rng.integers(200, 900, len(tail)), supply
+
+
+def loaded_and_dense():
+    rng = np.random.default_rng(2)
+    tail, head = np.divmod(np.arange(120 * 120), 120)
+    planted = rng.random((120, 120)) < 0.5
+    supply = np.r_[planted.sum(1), -planted.sum(0)]
+    return tail, head + 120, rng.integers(-500, 500, len(tail)), np.ones_like(tail), supply
+
+
+@pytest.mark.parametrize("make", [lambda: sparse(4), lambda: ladder(400), loaded_and_dense])
+def test_the_chosen_methods_reach_the_optimum(make):
+    network = make()
+    assert solved(network) == solved(network, method=Method.cost_scaling) != engine.Cut
+
+
+def test_infeasibility_that_shows_late_is_proved():
+    tail, head, cost, capacity, supply = ladder(590)
+    capacity[(tail < NODES // 2) & (head >= NODES // 2)] = 98  # six arcs, for 590 units
+    assert solved((tail, head, cost, capacity, supply)) == engine.Cut
+
+
+def test_shifting_costs_by_node_prices_shifts_the_optimum():
+    tail, head, cost, capacity, supply = sparse()
+    price = np.random.default_rng(3).integers(0, 10**5, NODES)
+    shifted = (tail, head, cost + price[tail] - price[head], capacity, supply)
+    assert solved(shifted) == solved(sparse()) + price @ supply
