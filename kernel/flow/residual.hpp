@@ -31,6 +31,8 @@ class Residual {
                  [&](Index, Index tail, Index head) { ++first[tail + 2], ++first[head + 2]; });
     for (Index node = 0; node < nodes; ++node) first[node + 2] += first[node + 1];
     arcs.resize(first.back());
+    // The scattered writes below would otherwise fault in every page between two beats.
+    for (Index arc = 0; arc < length(arcs); arc += 4096) arcs[arc].room = 0, pulse.beat(4096);
     hub_degree_ = 64 + 8 * Int64{length(arcs) / std::max(nodes, 1)};
     for_each_arc(network, [&](Index arc, Index tail, Index head) {
       const Index forth = first[tail + 1]++, back = first[head + 1]++;

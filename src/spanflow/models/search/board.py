@@ -46,7 +46,7 @@ def cheapest_board(
     shortlist = _Shortlist(black, white, np.concatenate([rows, columns]), watch)
     while not ((feasible := shortlist.solve()) and shortlist.is_enough()):
         if not feasible or shortlist.solves > _PATIENCE:
-            shortlist.widen(feasible)
+            shortlist.widen()
     return Placed(shortlist.piece, shortlist.price[: len(rows)], shortlist.price[len(rows) :])
 
 
@@ -118,11 +118,9 @@ class _Shortlist:
             self.black, self.white, self.piece, self.remoteness, self.price, self.watch
         )
 
-    def widen(self, feasible: bool) -> None:
+    def widen(self) -> None:
         """Open the next nearest steps, ever more boldly, so a bad estimate costs few rounds."""
         self.remoteness -= np.minimum(self.remoteness, self.reach)
         self.reach = min(2 * self.reach, 255)
         if np.count_nonzero(self.remoteness) < 0.92 * self.remoteness.size:
             self.remoteness[:] = 0  # the estimate is too poor to be worth more rounds
-            if not feasible:  # or even to start from
-                self.piece[:], self.price[:] = 0, 0
