@@ -142,7 +142,7 @@ def test_unequal_sides_get_the_best_of_the_largest_matchings(seed, maximize):
         (MIN.replace("1 4 7", "5 4 7"), "line 5: lower bound 5 is over capacity 4"),
         (MIN[:-12], "line 1: the header promises 2 arcs, but the file ends after 1"),
         (MIN + "a 1 3 0 1 1\n", "line 6: the header promises 2 arcs, but the file has 3"),
-        ("p min 3 999999999\n", "line 1: the header promises 999,999,999 arcs"),
+        ("p min 3 499999999\n", "line 1: the header promises 499,999,999 arcs"),
         ("p min 199999999 0\n", "line 1: 199,999,999 nodes that no line mentions .* limit"),
         ("p min 3 99999999999\n", "line 1: 99,999,999,999 arcs are more than the limit"),
         (MAX.replace("3 t", "3 1"), "line 3: node 3 should be marked s or t"),
