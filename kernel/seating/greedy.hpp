@@ -1,6 +1,7 @@
 // Earliest deadline first: exact for feasibility, and a good first plan at given prices.
 #pragma once
 
+#include <numeric>
 #include <optional>
 #include <span>
 
@@ -51,12 +52,12 @@ class Usher {
  public:
   Usher(Plan<Price>& plan, const Keys<Price>& keys, const Ties<Price>& ties)
       : plan_(plan), keys_(keys), ties_(ties), open_(ties.ranks()) {
-    parts_.reserve(plan.hall.guests), places_.reserve(plan.hall.guests);
+    parts_.reserve(plan.hall.guests);
   }
 
   void seat_everybody(Pulse& pulse) {
     const Array<Group>& groups = plan_.hall.groups;
-    Array<Wish> wishes(groups.size());
+    Array<Choices> wishes(groups.size());
     Array<Index> deadline(groups.size());
     for (Index group = 0; group < length(groups); ++group) {
       pulse.beat(8);
@@ -64,42 +65,57 @@ class Usher {
     }
     open_.fill();
     for (Index node = 0; node < plan_.nodes; ++node) close_if_full(node);
-    for (const Index group : counting_order(deadline, plan_.nodes, pulse)) {
+    const Array<Index> order = counting_order(deadline, plan_.nodes, pulse);
+    for (Index turn = 0; turn < length(order); ++turn) {
+      const Index group = order[turn], later = order[std::min(turn + 12, length(order) - 1)];
+      __builtin_prefetch(&groups[later]), __builtin_prefetch(&wishes[later]),
+          __builtin_prefetch(&deadline[later]);
       for (Index waiting = groups[group].count; waiting > 0; pulse.beat(4)) {
-        const Index node = first_open(wishes[group].choices, deadline[group]);
-        const Index count =
-            plan_.excess[node] < 0 ? Index(std::min<Int64>(waiting, -plan_.excess[node])) : waiting;
-        parts_.push_back({group, count}), places_.push_back(node);
-        waiting -= count;
-        plan_.excess[node] += count;
-        close_if_full(node);
+        waiting -= place(group, waiting, first_open(wishes[group], deadline[group]));
       }
     }
-    // In the order of their nodes, which is how the searches read them.
-    for (const Index part : counting_order(places_, plan_.nodes, pulse)) {
-      pulse.beat(4);
-      const auto [group, count] = parts_[part];
-      plan_.sitters.push_back({groups[group], group, kNone, wishes[group].margin});
-      plan_.sitters.back().count = count;
-      plan_.seat(length(plan_.sitters) - 1, places_[part]);
-    }
+    enrol(pulse);
   }
 
  private:
-  struct Wish {
-    Choices choices;
-    Price margin;  // between the two sides of home
-  };
+  // As many as fit, or all if the node is full anyway. Returns how many.
+  Index place(Index group, Index waiting, Index node) {
+    const Int64 room = -plan_.excess[node];
+    parts_.push_back({plan_.hall.groups[group], group, node});
+    const Index count = parts_.back().count =
+        room > 0 ? Index(std::min<Int64>(waiting, room)) : waiting;
+    plan_.excess[node] += count;
+    close_if_full(node);
+    return count;
+  }
+
+  // In the order of their nodes, which is how the searches read them.
+  void enrol(Pulse& pulse) {
+    Array<Index> start(plan_.nodes + 1, 0);
+    for (const Sitter& part : parts_) ++start[part.next + 1];
+    std::partial_sum(start.begin(), start.end(), start.begin());
+    plan_.sitters.resize(parts_.size());
+    for (const Sitter& part : parts_) {
+      pulse.beat(4);
+      const Index sitter = start[part.next]++;
+      plan_.sitters[sitter] = part;
+      plan_.seat(sitter, part.next);
+    }
+  }
+
+  Index best_on(Side side, const Group& guest) const {
+    const Interval span = side_of(guest, side);
+    if (keys_.of_node(side, guest.home) == keys_.floor(side, span)) return guest.home;
+    return keys_.find(side, span, keys_.least(side, span));
+  }
 
   // Returns the last of the guest's best nodes.
-  Index study(const Group& guest, Wish& wish) const {
-    const Interval right = side_of(guest, kRight), left = side_of(guest, kLeft);
-    const Price right_key = keys_.least(kRight, right), left_key = keys_.least(kLeft, left);
-    const Price lead = left_key + 2 * plan_.position[guest.home] - right_key;
+  Index study(const Group& guest, Choices& choices) const {
+    const Index right = best_on(kRight, guest), left = best_on(kLeft, guest);
     const Index best =
-        lead >= 0 ? keys_.find(kRight, right, right_key) : keys_.find(kLeft, left, left_key);
-    wish = {choices_of(guest, best, lead != 0, keys_, ties_), magnitude(lead)};
-    const Interval last = wish.choices[wish.choices[kRight].empty() ? kLeft : kRight];
+        keys_.of_node(kRight, right) <= keys_.to_match(kRight, guest, left) ? right : left;
+    choices = choices_of(guest, best, keys_, ties_, [](Side, Interval) { return false; });
+    const Interval last = choices[choices[kRight].empty() ? kLeft : kRight];
     return last.empty() ? best : ties_.node(last.last);
   }
 
@@ -121,8 +137,7 @@ class Usher {
   const Keys<Price>& keys_;
   const Ties<Price>& ties_;
   IndexSet open_;
-  Array<std::pair<Index, Index>> parts_;  // a group, and how many of it sit at places_[part]
-  Array<Index> places_;
+  Array<Sitter> parts_;  // each with its node in `next`
 };
 
 }  // namespace spanflow

@@ -21,11 +21,22 @@ struct Interval {
   Index first, last;  // inclusive
   bool empty() const { return first > last; }
   bool holds(Index index) const { return both(first <= index, index <= last); }
+  bool holds(Interval part) const { return both(first <= part.first, part.last <= last); }
 };
 inline constexpr Interval kNowhere{0, -1};
 
+inline Interval hull(Interval a, Interval b) {
+  return {std::min(a.first, b.first), std::max(a.last, b.last)};
+}
+
 inline Interval side_of(const Group& guest, Side side) {
   return side == kRight ? Interval{guest.home, guest.high} : Interval{guest.low, guest.home};
+}
+
+// The same without home, which a guest who is on the other side has there.
+inline Interval past_home(const Group& guest, Side side) {
+  return side == kRight ? Interval{guest.home + 1, guest.high}
+                        : Interval{guest.low, guest.home - 1};
 }
 
 // A column is one seat number along the whole row, and node `column * tables + table` is a seat.
@@ -45,12 +56,9 @@ struct Hall {
 };
 
 // The part of a group that is at one node.
-template <class Price>
 struct Sitter : Group {
   Index id;    // among the hall's groups
   Index next;  // at the same node
-  // The other side of home stays dearer than the sitter's node until the plan's drift reaches this.
-  Price safe_until;
 };
 
 // Each guest is at a node of least walk plus price, and flow goes round a table only where the
@@ -116,8 +124,8 @@ struct Plan {
   Array<Index> round;  // the guests going clockwise from a node, less those coming back
   Array<Index> empty;  // the seats of a node that the hub fills
   Array<Index> first_sitter;
-  Array<Sitter<Price>> sitters;
-  Price drift = 0;  // no difference of two prices has changed by more since the guests sat down
+  Array<Sitter> sitters;
+  Price drift = 0;  // no price has changed by more since the guests sat down
 };
 
 }  // namespace spanflow

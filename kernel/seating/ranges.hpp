@@ -17,6 +17,7 @@ class Keys {
  public:
   explicit Keys(const Plan<Price>& plan) : plan_(plan), nodes_(plan.nodes) {
     for (auto& tree : trees_) tree.resize(2 * nodes_);
+    for (auto& floor : floors_) floor.resize(nodes_);
   }
 
   void refresh() {
@@ -29,6 +30,20 @@ class Keys {
         tree[cell] = std::min(tree[2 * cell], tree[2 * cell + 1]);
       }
     }
+    for (Index first = 0, last = plan_.tables - 1; first < nodes_;
+         first = last + 1, last += plan_.tables) {
+      Price left = kFar<Price>, right = kFar<Price>;
+      for (Index up = first, down = last; up <= last; ++up, --down) {
+        floors_[kLeft][up] = left = std::min(left, of_node(kLeft, up));
+        floors_[kRight][down] = right = std::min(right, of_node(kRight, down));
+      }
+    }
+  }
+
+  // The least key from the start of `span` outwards to the end of the row: a quick bound on
+  // least().
+  Price floor(Side side, Interval span) const {
+    return floors_[side][side == kRight ? span.first : span.last];
   }
 
   Price of_cell(Side side, Index cell) const { return trees_[side][cell]; }
@@ -74,7 +89,7 @@ class Keys {
  private:
   const Plan<Price>& plan_;
   const Index nodes_;
-  std::array<Array<Price>, 2> trees_;
+  std::array<Array<Price>, 2> trees_, floors_;
 };
 
 // Nodes of equal key with no smaller key between them are a tie. Listing the ties one after
@@ -83,12 +98,18 @@ class Keys {
 template <class Price>
 class Ties {
  public:
-  explicit Ties(Index nodes) : nodes_(nodes), rank_(2 * nodes), tie_(2 * nodes), node_(2 * nodes) {}
+  explicit Ties(Index nodes)
+      : nodes_(nodes),
+        rank_(2 * nodes),
+        tie_(2 * nodes),
+        node_(2 * nodes),
+        start_(2 * nodes + 2),
+        open_(nodes + 1) {}
 
   void refresh(const Keys<Price>& keys) {
-    start_.assign(2, 0);
-    for (const Side side : kSides) group(keys, side);
-    for (Index tie = 2; tie < length(start_); ++tie) start_[tie] += start_[tie - 1];
+    start_[0] = start_[1] = 0;
+    const Index ties = group(keys, kLeft, group(keys, kRight, 0));
+    for (Index tie = 2; tie < ties + 2; ++tie) start_[tie] += start_[tie - 1];
     for (const Side side : kSides) {
       for (Index node = 0; node < nodes_; ++node) {
         const Index rank = rank_[2 * node + side] = start_[tie_[2 * node + side] + 1]++;
@@ -100,6 +121,8 @@ class Ties {
   Index ranks() const { return 2 * nodes_; }
   Index rank(Side side, Index node) const { return rank_[2 * node + side]; }
   Index node(Index rank) const { return node_[rank]; }
+  Index tie(Side side, Index node) const { return tie_[2 * node + side]; }
+  Interval ranks_of(Index tie) const { return {start_[tie], start_[tie + 1] - 1}; }
 
   // The ranks of the nodes in `span` that tie with `best`, one of its minima.
   Interval around(Side side, Index best, Interval span) const {
@@ -109,12 +132,15 @@ class Ties {
     Index last = std::min(start_[tie + 1] - 1, middle + (span.last - best));
     const Index* nodes = node_.data();
     if (nodes[first] < span.first) {
-      const Index bound = std::min(middle, first + (span.first - nodes[first]));
-      first = Index(std::lower_bound(nodes + first, nodes + bound, span.first) - nodes);
+      first = member_near(side, tie, span.first, +1);
+      if (first == kNone)
+        first = Index(std::lower_bound(nodes + start_[tie], nodes + middle, span.first) - nodes);
     }
     if (nodes[last] > span.last) {
-      const Index bound = std::max(middle, last - (nodes[last] - span.last));
-      last = Index(std::upper_bound(nodes + bound, nodes + last, span.last) - nodes) - 1;
+      last = member_near(side, tie, span.last, -1);
+      if (last == kNone)
+        last =
+            Index(std::upper_bound(nodes + middle, nodes + start_[tie + 1], span.last) - nodes) - 1;
     }
     return {first, last};
   }
@@ -125,15 +151,30 @@ class Ties {
     Index tie;
   };
 
+  // Gaps are mostly short, and a few steps cost fewer cache misses than a binary search.
+  Index member_near(Side side, Index tie, Index node, Index step) const {
+    for (int tries = 0; tries < 8; ++tries, node += step) {
+      if (tie_[2 * node + side] == tie) return rank(side, node);
+    }
+    return kNone;
+  }
+
+  // Numbers its ties from `ties` on, and returns the next free number.
   // Counts tie t's nodes in start_[t + 2], from where the filling moves it to start_[t + 1].
-  void group(const Keys<Price>& keys, Side side) {
-    open_.assign(1, {-kFar<Price>, kNone});
+  Index group(const Keys<Price>& keys, Side side, Index ties) {
+    Open* top = open_.data();
+    *top = {-kFar<Price>, kNone};
     for (Index node = 0; node < nodes_; ++node) {
       const Price key = keys.of_node(side, node);
-      while (open_.back().key > key) open_.pop_back();
-      if (open_.back().key < key) open_.push_back({key, length(start_) - 2}), start_.push_back(0);
-      ++start_[(tie_[2 * node + side] = open_.back().tie) + 2];
+      while (top->key > key) --top;
+      const bool is_new = top->key < key;
+      const Index tie = is_new ? ties : top->tie;
+      start_[ties + 2] = 0;
+      top += is_new, ties += is_new;
+      *top = {key, tie};
+      ++start_[(tie_[2 * node + side] = tie) + 2];
     }
+    return ties;
   }
 
   const Index nodes_;
@@ -144,23 +185,20 @@ class Ties {
 // The ranks of a guest's best nodes, on each side.
 using Choices = std::array<Interval, 2>;
 
-// `best` is one of those nodes. If `one_sided`, the others are on the same side of home.
+// `best` is one of those nodes. Leaves out a side if `is_covered(side, best, span)`.
 template <class Price>
-Choices choices_of(const Group& guest, Index best, bool one_sided, const Keys<Price>& keys,
-                   const Ties<Price>& ties) {
+Choices choices_of(const Group& guest, Index best, const Keys<Price>& keys, const Ties<Price>& ties,
+                   auto is_covered) {
   Choices choices{kNowhere, kNowhere};
-  if (one_sided) {
-    const Side side = best > guest.home ? kRight : kLeft;
-    choices[side] = ties.around(side, best, side_of(guest, side));
-    return choices;
-  }
+#pragma GCC unroll 2
   for (const Side side : kSides) {
-    const Interval span = side_of(guest, side);
-    if (span.first == span.last) continue;  // home alone, which the other side has too
-    if (span.holds(best)) {
-      choices[side] = ties.around(side, best, span);
-    } else if (const Price key = keys.to_match(side, guest, best); keys.least(side, span) == key) {
-      choices[side] = ties.around(side, keys.find(side, span, key), span);
+    if (const Interval span = side_of(guest, side); span.holds(best)) {
+      if (span.first < span.last && !is_covered(side, span))
+        choices[side] = ties.around(side, best, span);
+    } else if (const Interval far = past_home(guest, side); !far.empty()) {
+      const Price key = keys.to_match(side, guest, best);
+      if (keys.floor(side, far) > key || keys.least(side, far) > key) continue;
+      choices[side] = ties.around(side, keys.find(side, far, key), far);
     }
   }
   return choices;

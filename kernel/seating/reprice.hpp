@@ -3,7 +3,7 @@
 
 #include "base/frontier.hpp"
 #include "base/pulse.hpp"
-#include "seating/ranges.hpp"
+#include "seating/circles.hpp"
 
 namespace spanflow {
 
@@ -16,7 +16,7 @@ class Repricer {
         pulse_(pulse),
         nodes_(plan.nodes),
         frontier_(3 * nodes_ + 1),
-        first_move_(nodes_ + 1),
+        circles_(plan, keys),
         horizon_(plan.hall.position.back() / plan.tables + plan.hall.angle[1] * plan.has_ring + 1) {
   }
 
@@ -25,7 +25,8 @@ class Repricer {
   template <int kSign>
   void run(Int64 unseated) {
     horizon_ = std::min<Price>(horizon_ * 4, kRoof<Price> / 2);
-    list_moves();
+    reach_ = kRoof<Price> / 2;
+    circles_.refresh(pulse_);
     if (kSign < 0) file_moves_by_cell();
     frontier_.clear();
     for (Index node = 0; node <= nodes_; ++node) {
@@ -44,13 +45,6 @@ class Repricer {
   // Shorter spans are cheap enough to relax in full.
   static constexpr Index kLongSpan = 24;
 
-  // Some guest at `from` can go to any node of `span`, at that node's key less `base`.
-  struct Move {
-    Index from;
-    Side side;
-    Interval span;
-    Price base;
-  };
   struct Entrance {
     Index from, next;
     Price slack;
@@ -61,73 +55,46 @@ class Repricer {
     return cell >= nodes_ ? cell - nodes_ : cell + nodes_ * (1 + side);
   }
 
-  void list_moves() {
-    moves_.clear();
-    reach_ = kRoof<Price> / 2;
-    Index previous[] = {kNone, kNone};
-    for (Index node = 0; node < nodes_; ++node) {
-      first_move_[node] = length(moves_);
-      const Choices near = list_far_moves(node);
-      for (const Side side : kSides) {
-        const Index before = std::exchange(previous[side], kNone);
-        if (near[side].first == near[side].last) continue;
-        previous[side] = length(moves_);
-        moves_.push_back({node, side, near[side], keys_.of_node(side, node)});
-        if (before != kNone) merge(moves_[before], moves_.back());
+  // Visits each vertex that the guests at `node` can go to, with the slack of that move.
+  void for_each_move(Index node, auto visit) {
+#pragma GCC unroll 2
+    for (const Side side : kSides) {
+      const auto [leader, span] = circles_.of(side, node);
+      if (leader != node) {
+        visit(leader, 0);
+      } else if (span.first < span.last) {
+        for_each_target(side, span, keys_.of_node(side, node), visit);
       }
     }
-    first_move_[nodes_] = length(moves_);
-  }
-
-  // Lists the moves that cross a guest's home. The others start alike, so it returns their union.
-  Choices list_far_moves(Index node) {
-    Choices near{Interval{node, node}, Interval{node, node}};
     for (Index id = plan_.first_sitter[node]; id != kNone; id = plan_.sitters[id].next) {
-      pulse_.beat(2);
-      auto& guest = plan_.sitters[id];
-      for (const Side side : kSides) {
-        const Interval span = side_of(guest, side);
-        if (span.holds(node)) {
-          near[side] = {std::min(near[side].first, span.first),
-                        std::max(near[side].last, span.last)};
-        } else if (span.first < span.last) {
-          list_unless_dear(guest, node, side);
-        }
+      pulse_.beat(8);
+      const Group& guest = plan_.sitters[id];
+      if (guest.home == node) continue;
+      // Across home, the circle has a cheaper way to every node that it spans.
+      const Side side = guest.home < node ? kLeft : kRight;
+      const Interval far = side == kLeft
+                               ? Interval{guest.low, circles_.of(kRight, node).span.first - 1}
+                               : Interval{circles_.of(kLeft, node).span.last + 1, guest.high};
+      if (!far.empty()) for_each_target(side, far, keys_.to_match(side, guest, node), visit);
+    }
+  }
+
+  // Going to a node of `span` costs its key less `base`. Most of a long span costs far more than a
+  // search goes; leaving that out limits the search's reach.
+  [[gnu::always_inline]] void for_each_target(Side side, Interval span, Price base, auto visit) {
+    Price limit = kFar<Price>;
+    if (span.last - span.first > kLongSpan) {
+      limit = horizon_;
+      for (Index kept = 0; kept <= span.last - span.first; kept += kept / 2 + 3) {
+        const Price slack = keys_.floor(side, {span.first + kept, span.last - kept}) - base;
+        if (slack < limit) continue;
+        reach_ = std::min(reach_, slack);
+        side == kRight ? span.last = span.first + kept - 1 : span.first = span.last - kept + 1;
       }
     }
-    return near;
-  }
-
-  // Most long moves across home cost far more than a search goes. Leaving one out limits its reach.
-  void list_unless_dear(Sitter<Price>& sitter, Index node, Side side) {
-    const Interval span = side_of(sitter, side);
-    const bool is_long = span.last - span.first > kLongSpan / 2;
-    if (is_long && sitter.safe_until - plan_.drift < horizon_) {
-      sitter.safe_until =
-          plan_.drift + keys_.least(side, span) - keys_.to_match(side, sitter, node);
-    }
-    if (is_long && sitter.safe_until - plan_.drift >= horizon_) {
-      reach_ = std::min(reach_, sitter.safe_until - plan_.drift);
-    } else {
-      moves_.push_back({node, side, span, keys_.to_match(side, sitter, node)});
-    }
-  }
-
-  // Neighbours that reach each other for nothing are equally far, so one can make both moves.
-  static void merge(Move& left, Move& right) {
-    if (left.base != right.base || left.span.last < right.from || right.span.first > left.from) {
-      return;
-    }
-    right.span = {std::min(left.span.first, right.span.first),
-                  std::max(left.span.last, right.span.last)};
-    left.span = {right.from, right.from};
-  }
-
-  void for_each_target(const Move& move, auto visit) {
-    const Price limit = move.span.last - move.span.first > kLongSpan ? horizon_ : kFar<Price>;
-    keys_.for_each_cell(move.span, [&](Index cell) {
-      const Price slack = keys_.of_cell(move.side, cell) - move.base;
-      if (slack < limit) return visit(vertex_of(move.side, cell), slack);
+    keys_.for_each_cell(span, [&](Index cell) {
+      const Price slack = keys_.of_cell(side, cell) - base;
+      if (slack < limit) return visit(vertex_of(side, cell), slack);
       reach_ = std::min(reach_, slack);
     });
   }
@@ -135,11 +102,10 @@ class Repricer {
   void file_moves_by_cell() {
     first_entrance_.assign(3 * nodes_ + 1, kNone);
     entrances_.clear();
-    for (const Move& move : moves_) {
-      pulse_.beat(8);
-      for_each_target(move, [&](Index vertex, Price slack) {
+    for (Index node = 0; node < nodes_; ++node) {
+      for_each_move(node, [&](Index vertex, Price slack) {
         const Index next = std::exchange(first_entrance_[vertex], length(entrances_));
-        entrances_.push_back({move.from, next, slack});
+        entrances_.push_back({node, next, slack});
       });
     }
     for (const Side side : kSides) {
@@ -165,10 +131,7 @@ class Repricer {
         relax(vertex_of(side, child), keys_.of_cell(side, child) - keys_.of_cell(side, cell));
       }
     } else {
-      for (Index move = first_move_[vertex]; move < first_move_[vertex + 1]; ++move) {
-        pulse_.beat(4);
-        for_each_target(moves_[move], [&](Index target, Price slack) { relax(target, slack); });
-      }
+      for_each_move(vertex, [&](Index target, Price slack) { relax(target, slack); });
       if (plan_.has_hub && plan_.empty[vertex]) relax(plan_.hub(), 0);
       if (!plan_.has_ring) return;
       const Index after = plan_.clockwise(vertex), before = plan_.anticlockwise(vertex);
@@ -226,8 +189,8 @@ class Repricer {
   Pulse& pulse_;
   const Index nodes_;
   Frontier<Price, TieOrder::newest_first> frontier_;
-  Array<Move> moves_;
-  Array<Index> first_move_, first_entrance_;
+  Circles<Price> circles_;
+  Array<Index> first_entrance_;
   Array<Entrance> entrances_;
   std::array<Array<Index>, 2> entered_above_;  // the nearest cell with an entrance, or 0
   Price horizon_;    // a guess at how far the search will go, from how far the last one went
