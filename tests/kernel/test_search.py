@@ -33,6 +33,16 @@ def assert_proved(cost, allowed, place, price, capacity):
     assert ((total >= total[guests, place][:, None]) | ~allowed).all()
 
 
+def assert_seating_proved(found, n, m, table, seat, low, high, costs):
+    to_table, to_seat = np.divmod(np.arange(n * m), m)
+    around = abs(seat[:, None] - to_seat)
+    steps = abs(table[:, None] - to_table), np.minimum(around, m - around)
+    kind = object if max(costs) > 2**40 else int
+    cost = steps[0].astype(kind) * costs[0] + steps[1].astype(kind) * costs[1]
+    allowed = (low[:, None] <= to_table) & (to_table <= high[:, None])
+    assert_proved(cost, allowed, found.table * m + found.seat, found.price.ravel(), 1)
+
+
 @pytest.mark.parametrize(
     "costs", [(2, 1), (1, 1), (0, 1), (1, 0), (0, 0), (3, 40), (1001, 7), (2**70, 3), (5, 2**61)]
 )
@@ -50,13 +60,7 @@ def test_seating_is_proved_for_any_shape_and_costs(costs):
             assert_overfull(found, low, high, np.full(n, m))
             overfull += 1
             continue
-        to_table, to_seat = np.divmod(np.arange(n * m), m)
-        around = abs(seat[:, None] - to_seat)
-        steps = abs(table[:, None] - to_table), np.minimum(around, m - around)
-        kind = object if max(costs) > 2**40 else int
-        cost = steps[0].astype(kind) * costs[0] + steps[1].astype(kind) * costs[1]
-        allowed = (low[:, None] <= to_table) & (to_table <= high[:, None])
-        assert_proved(cost, allowed, found.table * m + found.seat, found.price.ravel(), 1)
+        assert_seating_proved(found, n, m, table, seat, low, high, costs)
     assert 0 < overfull < 60
 
 
@@ -71,6 +75,22 @@ def test_seating_families_cost_what_scipy_finds(kind):
     found = search.cheapest_seating(n, m, table, seat, low, high, 2, 1, Watch())
     ours = cost[np.arange(n * m), found.table * m + found.seat].sum()
     assert ours == cost[linear_sum_assignment(cost)].sum()
+
+
+@pytest.mark.parametrize("costs", [(2, 1), (0, 1), (1, 9), (2**70, 3)])
+def test_long_halls_are_proved(costs):
+    """Only ranges of many tables make the long ties that searches sweep and detour through."""
+    rng = np.random.default_rng(costs[1])
+    for seed in range(8):
+        n, m = int(rng.integers(100, 300)), int(rng.integers(1, 5))
+        low, high = (part.ravel() for part in families.seating("drift", n, m, seed))
+        if seed % 2:
+            low, high = (low * rng.random(n * m)).astype(int), high + (n - 1 - high) // 2
+        come = rng.random(n * m) < rng.choice([0.98, 1])
+        table, seat = np.divmod(np.flatnonzero(come), m)
+        low, high = low[come], high[come]
+        found = search.cheapest_seating(n, m, table, seat, low, high, *costs, Watch())
+        assert_seating_proved(found, n, m, table, seat, low, high, costs)
 
 
 def test_slots_are_proved_with_gaps_and_closed_days():
