@@ -140,7 +140,8 @@ NB_MODULE(_kernel, module) {
       .value("automatic", Method::automatic)
       .value("simplex", Method::simplex)
       .value("primal_dual", Method::primal_dual)
-      .value("cost_scaling", Method::cost_scaling);
+      .value("cost_scaling", Method::cost_scaling)
+      .value("cores", Method::cores);
   module.def("solve_flow", solve_flow);
   module.def("seat", seat);
   module.def("estimate_board", estimate_board);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/array.hpp"
+#include "base/pulse.hpp"
 #include "base/vectorised.hpp"
 
 namespace spanflow {
@@ -22,10 +23,17 @@ struct Network {
   Number ceiling = 0;  // if there is an optimum, there is one with less flow than this on each arc
   Number largest_capacity = 0, largest_cost = 0, total_supply = 0;
   bool has_negative_cost = false, has_hint = false;
+  double hint_error = 0;  // the positive reduced costs of the arcs in use, over their costs
 
   Number capacity(Index arc) const {
     const Number given = limit[arc];
     return given < 0 || given > ceiling ? ceiling : given;
+  }
+
+  void forget_hint() {
+    std::fill_n(price, nodes, 0);
+    for (Index arc = 0; arc < arcs; ++arc) flow[arc] = matters(arc) ? 0 : flow[arc];
+    has_hint = false, hint_error = 0;
   }
 
   bool is_dense() const { return arcs > Int64{16} * nodes; }
@@ -87,14 +95,37 @@ SPANFLOW_VECTORISED std::pair<Int64, Int64> extremes(const Int64* values, Index 
   return extremes<Int64>(values, count);
 }
 
+// Brings the hint within bounds, and settles the arcs that no search visits.
+template <class Number>
+void tidy_hint(Network<Number>& network, Pulse& pulse) {
+  constexpr Number kMost = kRoof<Number> / 2;
+  for (Index node = 0; node < network.nodes; ++node) {
+    network.price[node] = std::clamp(network.price[node], -kMost, kMost);
+    network.has_hint |= network.price[node] != 0;
+  }
+  double error = 0, paid = 1;
+  for (Index arc = 0; arc < network.arcs; ++arc) {
+    if (arc % 1024 == 0) pulse.beat(1024);
+    if (network.tail[arc] == network.head[arc]) {
+      network.flow[arc] = network.cost[arc] < 0 ? network.capacity(arc) : 0;
+    } else if (network.flow[arc]) {
+      network.flow[arc] = std::clamp<Number>(network.flow[arc], 0, network.capacity(arc));
+      const Number rise = network.price[network.head[arc]] - network.price[network.tail[arc]];
+      error += double(std::max<Number>(network.cost[arc] - rise, 0));
+      paid += double(magnitude(network.cost[arc]));
+    }
+  }
+  network.hint_error = error / paid;
+}
+
 }  // namespace detail
 
-// Checks the ends and the sizes of the numbers, and finds the bounds above.
+// Checks the ends and the sizes of the numbers, finds the bounds above, and tidies the hint.
 //
 // Some optimum is made of paths, which carry the supply, and negative cycles. Each such cycle has a
 // negative arc and, unless the problem is unbounded, a limited one; hence the ceiling.
 template <class Number>
-void survey(Network<Number>& network) {
+void survey(Network<Number>& network, Pulse& pulse) {
   for (const Index* ends : {network.tail, network.head}) {
     const auto [first, last] = detail::extremes(ends, network.arcs);
     require(!network.arcs || (first >= 0 && last < network.nodes), "an arc's end is no node");
@@ -111,6 +142,7 @@ void survey(Network<Number>& network) {
   network.largest_capacity = narrowest < 0 ? network.ceiling : std::min(widest, network.ceiling);
   // No node can gather more than the supply and all capacities together.
   if (network.largest_capacity >= kRoof<Number> / (network.arcs + 1)) throw TooNarrow();
+  detail::tidy_hint(network, pulse);
 }
 
 }  // namespace spanflow

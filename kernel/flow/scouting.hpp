@@ -1,6 +1,7 @@
 // Quick looks at a network, each worth a few passes over its arcs.
 #pragma once
 
+#include "flow/arc_scans.hpp"
 #include "flow/residual.hpp"
 
 namespace spanflow {
@@ -22,6 +23,22 @@ bool loads_most_arcs(const Network<Number>& network) {
                             ? double(network.total_supply) / capacities[capacities.size() / 2]
                             : negative / double(capacities.size()) * network.arcs;
   return std::min<double>(filled, network.arcs) > 8.0 * network.nodes;
+}
+
+// Whether most nodes are within four arcs of one, as in a dense random network, but not on a map.
+template <class Number>
+bool spreads_fast(const Network<Number>& network, Pulse& pulse) {
+  Array<char> reached(network.nodes, false);
+  reached[network.tail[network.arcs / 2]] = true;
+  for (int step = 0; step < 4; ++step) {
+    const auto is_at_edge = [&, before = reached](Index arc) {
+      return before[network.tail[arc]] != before[network.head[arc]];
+    };
+    for_each_arc_where(network, pulse, is_at_edge, [&](Index arc) {
+      reached[network.tail[arc]] = reached[network.head[arc]] = true;
+    });
+  }
+  return std::ranges::count(reached, true) > network.nodes / 2;
 }
 
 // Whether all nodes are a few arcs apart even without the hubs, as in a random network.

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "flow/core.hpp"
 #include "flow/cost_scaling.hpp"
 #include "flow/primal_dual.hpp"
 #include "flow/scouting.hpp"
@@ -12,7 +13,7 @@
 
 namespace spanflow {
 
-enum class Method { automatic, simplex, primal_dual, cost_scaling };
+enum class Method { automatic, simplex, primal_dual, cost_scaling, cores };
 
 // An attempt that gives up still leaves a valid hint in the network.
 enum class Verdict { optimal, infeasible, gave_up };
@@ -27,8 +28,11 @@ class Strategy {
   Verdict run(Method method) {
     if (method == Method::simplex) return simplex(INFINITY);
     if (method == Method::primal_dual) return primal_dual(INFINITY);
-    const Verdict verdict = method == Method::automatic ? try_quick_methods() : Verdict::gave_up;
-    return verdict == Verdict::gave_up ? cost_scaling() : verdict;
+    if (method == Method::cost_scaling) return cost_scaling();
+    const bool is_forced = method == Method::cores && network_.arcs > 0;
+    if (!is_forced && network_.hint_error > kUsefulHint) network_.forget_hint();
+    if ((is_forced || may_have_core()) && solve_cores(is_forced)) return Verdict::optimal;
+    return solve_whole();
   }
 
  private:
@@ -38,16 +42,62 @@ class Strategy {
   static constexpr double kShallowSimplex = 200;
   // Forecasts under this are as good as the simplex usually gets.
   static constexpr double kQuickPrimalDual = 300;
+  // Up to this size the simplex's tree stays in the cache.
+  static constexpr Index kFewNodes = 10000;
+  static constexpr int kMostCores = 3;
+  // Hint errors past which a sparse network's basis is ruined, the flow leaves any core, and a
+  // fresh start is quicker.
+  static constexpr double kFineHint = 0.01, kCloseHint = 0.1, kUsefulHint = 0.65;
+
+  // A pivot takes longer with more nodes, and a phase with more arcs.
+  bool favours_pivots() const {
+    return network_.nodes <= kFewNodes || network_.arcs > 0.5 * std::pow(network_.nodes, 1.5);
+  }
+
+  // Large amounts on long paths take many phases, and only the simplex can skip most of the arcs.
+  bool is_dense_with_long_paths() const {
+    return network_.is_dense() && network_.total_supply > network_.nodes &&
+           !spreads_fast(network_, pulse_);
+  }
+
+  // With few arcs a node, a core leaves too little out to repay its choosing.
+  bool may_have_core() const {
+    const bool is_close = network_.has_hint && network_.hint_error <= kCloseHint;
+    return is_close && !favours_pivots() && network_.arcs >= Int64{6} * network_.nodes;
+  }
+
+  // Says whether one of them gave the optimum. If not, the hint is the last one's optimum.
+  bool solve_cores(bool is_forced) {
+    Core<W> core(network_, pulse_);
+    if (!is_forced && !core.is_promising()) return false;
+    for (int round = 0; round < kMostCores; ++round) {
+      Network<Large> part = core.choose(round);
+      survey(part, pulse_);
+      if (Strategy(part, pulse_).solve_whole() != Verdict::optimal) break;
+      if (core.adopt()) return true;
+    }
+    survey(network_, pulse_);
+    return false;
+  }
+
+  Verdict solve_whole() {
+    const Verdict verdict = try_quick_methods();
+    return verdict == Verdict::gave_up ? cost_scaling() : verdict;
+  }
 
   Verdict try_quick_methods() {
-    const bool is_small = network_.nodes <= 10000, few_lengths = network_.largest_cost <= 16;
+    const bool few_lengths = network_.largest_cost <= 16;
     if (network_.nodes > 200 && loads_most_arcs(network_)) {
       // Each would take a pivot. In a dense network they also make paths of very many lengths.
       if (!network_.is_dense()) return primal_dual(kMostPrimalDual);
       return network_.has_hint || few_lengths ? primal_dual(kQuickPrimalDual / 8)
                                               : Verdict::gave_up;
     }
-    if ((is_small || network_.is_dense()) && !few_lengths) return simplex(kMostSimplex);
+    const bool may_pivot =
+        !few_lengths && (network_.is_dense() || network_.hint_error <= kFineHint);
+    if (may_pivot && (favours_pivots() || is_dense_with_long_paths())) {
+      return simplex(kMostSimplex);
+    }
     const Verdict verdict = primal_dual(kQuickPrimalDual);
     return verdict == Verdict::gave_up ? try_simplex_instead() : verdict;
   }

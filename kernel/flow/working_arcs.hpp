@@ -3,10 +3,8 @@
 #pragma once
 
 #include <numeric>
-#include <span>
 
-#include "base/pulse.hpp"
-#include "flow/network.hpp"
+#include "flow/arc_scans.hpp"
 
 namespace spanflow {
 
@@ -29,11 +27,12 @@ class WorkingArcs {
       load_all();
       return;
     }
-    for (Index arc = 0; arc < network.arcs; ++arc) {
-      if (network.flow[arc] && network.matters(arc)) load(arc);
-    }
-    // Prices that come with a flow are nearly right, and the arcs that are tight at them will do.
-    sift(network.price, size() ? 1 : kFar<Large>, 4);
+    for (const Index arc : arcs_in_use(network, pulse)) load(arc);
+    // Prices that come with a flow are nearly right, and the arcs that are nearly tight will do.
+    const auto reduced = reduced_costs(network, network.price, network.price);
+    const Int64 few = Int64{3} * network.nodes;
+    const Large near = size() ? value_at_rank(network, reduced, few) : kFar<Large>;
+    sift(network.price, std::max<Large>(near, 1), 4);
     violators_ = 0;
   }
 
@@ -127,7 +126,11 @@ class WorkingArcs {
     const Index gap = stalled ? violators_ / (4 * network_.nodes) + 1 : network_.arcs;
     earlier_violators_ = violators_ ? std::exchange(violators_, 0) : INT32_MAX;
     Index until_sample = gap;
-    for_each_under(price, limit, [&](Index arc, Large reduced) {
+    const auto reduced_cost = reduced_costs(network_, price, price);
+    const auto is_under = [=](Index arc) { return reduced_cost(arc) < limit; };
+    for_each_arc_where(network_, pulse_, is_under, [&](Index arc) {
+      const Large reduced = reduced_cost(arc);
+      ++violators_;
       const Index out = 2 * network_.tail[arc], in = 2 * network_.head[arc] + 1;
       if (!--until_sample) {
         until_sample = gap / 2 + 1 + (arc * 2654435761u >> 8) % gap;
@@ -141,25 +144,6 @@ class WorkingArcs {
         const Index arc = best[std::size_t(list) * keep + place].arc;
         if (arc != kNone && !loaded_[arc]) load(arc);
       }
-    }
-  }
-
-  // Gathers without branches, a block at a time: which arcs qualify is not predictable.
-  void for_each_under(const Large* price, Large limit, auto visit) {
-    constexpr Index kBlock = 512;
-    const Index *tail = network_.tail, *head = network_.head;
-    const Large* cost = network_.cost;
-    for (Index begin = 0; begin < network_.arcs; begin += kBlock) {
-      Index found[kBlock], count = 0;
-      for (Index arc = begin, end = std::min(network_.arcs, begin + kBlock); arc < end; ++arc) {
-        found[count] = arc;
-        count += cost[arc] + price[tail[arc]] - price[head[arc]] < limit;
-      }
-      for (const Index arc : std::span(found, count)) {
-        visit(arc, cost[arc] + price[tail[arc]] - price[head[arc]]);
-      }
-      violators_ += count;
-      pulse_.beat(kBlock);
     }
   }
 

@@ -149,4 +149,4 @@ for method in _kernel.Method:
 @pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer's allocator aborts instead")
 def test_running_out_of_memory_is_a_memory_error():
     done = subprocess.run([sys.executable, "-c", OUT_OF_MEMORY], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.split()) == (0, ["MemoryError"] * 4)
+    assert (done.returncode, done.stdout.split()) == (0, ["MemoryError"] * len(_kernel.Method))

@@ -7,6 +7,7 @@ from kernel.proofs import solved
 from spanflow import families
 from spanflow._kernel import Method
 from spanflow.flow import engine
+from spanflow.watch import Watch
 
 NODES = 10_400  # too many for the simplex to go first
 
@@ -51,3 +52,32 @@ def test_shifting_costs_by_node_prices_shifts_the_optimum():
     price = np.random.default_rng(3).integers(0, 10**5, NODES)
     shifted = (tail, head, cost + price[tail] - price[head], capacity, supply)
     assert solved(shifted) == solved(sparse()) + price @ supply
+
+
+def banded(width):
+    """Dense, but with many nodes; the paths are long unless the band is as wide as the network."""
+    rng = np.random.default_rng(4)
+    tail = np.repeat(np.arange(NODES), 18)
+    head = (tail + rng.integers(-width, width, len(tail))) % NODES
+    supply = np.where(np.arange(NODES) % 20, 0, 50)
+    capacity = rng.integers(20, 90, len(tail))
+    return tail, head, rng.integers(1, 1000, len(tail)), capacity, supply - np.roll(supply, 7)
+
+
+@pytest.mark.parametrize("width", [30, NODES])
+def test_dense_networks_with_many_nodes_reach_the_optimum(width):
+    network = banded(width)
+    assert solved(network) == solved(network, method=Method.primal_dual) != engine.Cut
+
+
+@pytest.mark.parametrize("share", [0.001, 0.02, 0.5])
+@pytest.mark.parametrize("changed", ["cost", "capacity", "supply"])
+def test_a_warm_start_on_a_mostly_idle_network_is_optimal(changed, share):
+    tail, head, cost, capacity, supply = sparse()
+    parts = {"cost": cost, "capacity": capacity, "supply": np.sign(supply) * 300}
+    first = engine.solve(tail, head, *parts.values(), Watch())
+    rng, values = np.random.default_rng(5), parts[changed]
+    picked = np.flatnonzero(rng.random(len(values)) < share)
+    values[picked] = values[rng.permutation(picked)]
+    network = (tail, head, *parts.values())
+    assert solved(network, start=first) == solved(network)

@@ -39,8 +39,10 @@ def check_feasible(data: FlowData, flow: Scaled) -> None:
 
 def total_cost(data: FlowData, flow: Scaled) -> Ratio:
     cost = data.numbers.cost
-    if cost.holds_floats or flow.units.dtype == object:
-        used = np.flatnonzero(flow.units)
+    is_used = flow.units != 0
+    is_sparse = np.count_nonzero(is_used) < data.arc_count // 16
+    if is_sparse or cost.holds_floats or flow.units.dtype == object:
+        used = np.flatnonzero(is_used)
         cost, flow = cost[used], flow[used]
     return integers.dot(cost.units, flow.units), cost.scale * flow.scale
 

@@ -1,0 +1,109 @@
+// The part of a network that a warm start needs: the arcs in use, and the detours from them that
+// are nearest to paying. If its optimum leaves no other arc negative, it is that of the whole.
+#pragma once
+
+#include "flow/idle_nodes.hpp"
+
+namespace spanflow {
+
+template <class W>
+class Core {
+  using Large = typename W::Large;
+
+ public:
+  Core(Network<Large>& whole, Pulse& pulse)
+      : whole_(whole), pulse_(pulse), idle_(whole, pulse), arcs_(arcs_in_use(whole, pulse)) {
+    busy_nodes_ = idle_.mark_busy(arcs_);
+  }
+
+  // Whether most of the network is idle, and its prices are close enough for IdleNodes. The flow
+  // must balance: nothing tells how far a displaced one has to go.
+  bool is_promising() const {
+    const auto [least, most] = detail::extremes(whole_.price, whole_.nodes);
+    const bool is_small = busy_nodes_ <= whole_.nodes / 4 && length(arcs_) <= whole_.arcs / 24;
+    return is_small && !arcs_.empty() && most - least <= kRoof<typename W::Small> && balances();
+  }
+
+  // From the highest price of its tail to the lowest of its head, an arc's reduced cost is that of
+  // the best detour through it. An arc in use that has become dearer may lose its flow to any
+  // detour that costs less. The core takes those, within limits that grow with each round.
+  Network<Large> choose(int round) {
+    if (round == 0) idle_.set_highest(whole_.price);
+    Array<Large> lowest(whole_.price, whole_.price + whole_.nodes);
+    idle_.set_lowest(lowest.data());
+    const auto detour = reduced_costs(whole_, whole_.price, lowest.data());
+    const Int64 unit = std::max(length(arcs_), whole_.arcs / 64);
+    Large limit = value_at_rank(whole_, detour, (2 + 4 * round) * unit);
+    for (const Index arc : arcs_) limit = std::max(limit, detour(arc));
+    limit = std::min(limit, value_at_rank(whole_, detour, (6 + 4 * round) * unit));
+    for_each_unused_under(detour, std::max<Large>(limit, 1),
+                          [&](Index arc) { arcs_.push_back(arc); });
+    return renumbered();
+  }
+
+  // Copies the chosen network's optimum back, and says whether the whole is now optimal.
+  bool adopt() {
+    for (Index node = 0; node < length(nodes_); ++node) whole_.price[nodes_[node]] = price_[node];
+    for (Index arc = 0; arc < length(arcs_); ++arc) whole_.flow[arcs_[arc]] = flow_[arc];
+    std::erase_if(arcs_, [&](Index arc) { return whole_.flow[arc] == 0; });
+    idle_.mark_busy(arcs_);
+    idle_.set_highest(whole_.price);
+    bool is_optimal = true;
+    const auto reduced = reduced_costs(whole_, whole_.price, whole_.price);
+    for_each_unused_under(reduced, 0, [&](Index) { is_optimal = false; });
+    return is_optimal;
+  }
+
+ private:
+  bool balances() const {
+    Array<Large> excess(whole_.supply, whole_.supply + whole_.nodes);
+    for (const Index arc : arcs_) {
+      excess[whole_.tail[arc]] -= whole_.flow[arc], excess[whole_.head[arc]] += whole_.flow[arc];
+    }
+    return std::ranges::count(excess, 0) == whole_.nodes;
+  }
+
+  void for_each_unused_under(auto value_of, Large limit, auto visit) {
+    for_each_arc_where(
+        whole_, pulse_, [=](Index arc) { return value_of(arc) < limit; },
+        [&](Index arc) {
+          if (!whole_.flow[arc] && whole_.matters(arc)) visit(arc);
+        });
+  }
+
+  Network<Large> renumbered() {
+    Array<Index> number(whole_.nodes, kNone);
+    for (const Index arc : arcs_) number[whole_.tail[arc]] = number[whole_.head[arc]] = 0;
+    nodes_.clear();
+    for (Index node = 0; node < whole_.nodes; ++node) {
+      if (number[node] == kNone && !whole_.supply[node]) continue;
+      number[node] = length(nodes_);
+      nodes_.push_back(node);
+    }
+    const auto gather = [&](auto& values, const Array<Index>& items, auto value_of) {
+      values.resize(items.size());
+      std::ranges::transform(items, values.begin(), value_of);
+      pulse_.beat(length(items));
+      return values.data();
+    };
+    return {length(nodes_),
+            length(arcs_),
+            gather(tail_, arcs_, [&](Index arc) { return number[whole_.tail[arc]]; }),
+            gather(head_, arcs_, [&](Index arc) { return number[whole_.head[arc]]; }),
+            gather(cost_, arcs_, [&](Index arc) { return whole_.cost[arc]; }),
+            gather(limit_, arcs_, [&](Index arc) { return whole_.capacity(arc); }),
+            gather(supply_, nodes_, [&](Index node) { return whole_.supply[node]; }),
+            gather(flow_, arcs_, [&](Index arc) { return whole_.flow[arc]; }),
+            gather(price_, nodes_, [&](Index node) { return whole_.price[node]; })};
+  }
+
+  Network<Large>& whole_;
+  Pulse& pulse_;
+  IdleNodes<W> idle_;
+  Array<Index> arcs_, nodes_;  // the whole's numbers for the core's; between rounds, those in use
+  Array<Index> tail_, head_;
+  Array<Large> cost_, limit_, supply_, flow_, price_;
+  Index busy_nodes_;
+};
+
+}  // namespace spanflow
