@@ -1,6 +1,7 @@
 """Families that look unlike `spanflow.families`, to show that no kind of instance is a cliff."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from spanflow import families
 from spanflow.families import Chessboard, Network, Seating
@@ -59,6 +60,14 @@ def unit_grid(rng, n):
     return joined([(tail, head, n, rng.integers(1, 1001, len(tail)))], supply)
 
 
+def earth_moving(rng, n):
+    """Every node of a square grid has some mass, and wants another's."""
+    side = int(n**0.5)
+    tail, head = _grid_ends(side, side)
+    mass = rng.integers(0, 30, side * side)
+    return joined([(tail, head, n, rng.integers(1, 1001, len(tail)))], mass - rng.permutation(mass))
+
+
 def _matching(tail, head, cost, k):
     return joined([(tail, head + k, 1, cost)], np.repeat([1, -1], k))
 
@@ -79,6 +88,28 @@ def product_assignment(rng, n):
     k = n // 2
     row, column = np.divmod(np.arange(k * k), k)
     return _matching(row, column, (row + 1) * (column + 1), k)
+
+
+def _shipping(rng, takers, cost):
+    """Sender i may ship to those in row i of `takers`, and taker i wants what it has."""
+    k = len(takers)
+    mass = rng.integers(1, 100, k)
+    return joined([(np.arange(k)[:, None], takers + k, 100, cost)], np.r_[mass, -mass])
+
+
+def random_shipping(rng, n):
+    k = n // 2
+    takers = np.c_[np.arange(k), rng.integers(0, k, (k, 40))]
+    return _shipping(rng, takers, rng.integers(1, 10**5, takers.shape))
+
+
+def local_shipping(rng, n):
+    """Each sender reaches the 40 nearest takers on a map."""
+    k = n // 2
+    senders = rng.random((k, 2)) * 100 * k**0.5
+    places = senders + rng.normal(0, 150, (k, 2))
+    takers = np.c_[np.arange(k), KDTree(places).query(senders, 40)[1]]
+    return _shipping(rng, takers, ((senders[:, None] - places[takers]) ** 2).sum(2))
 
 
 def _sparse(rng, n):
@@ -166,9 +197,12 @@ NETWORKS = {
     wide_grid: 65536,
     fed_grid: 65536,
     unit_grid: 65536,
+    earth_moving: 40000,
     sparse_assignment: 40000,
     dense_assignment: 2000,
     product_assignment: 1000,
+    random_shipping: 30000,
+    local_shipping: 30000,
     ties: 32768,
     huge_costs: 32768,
     unit_supplies: 32768,

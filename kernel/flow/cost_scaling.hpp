@@ -48,14 +48,8 @@ class CostScaling {
   }
 
   bool refine() {
-    for (Index node = 0; node < graph_.nodes; ++node) {
-      pulse_.beat(graph_.degree(node));
-      for (Arc& arc : graph_.out(node)) {
-        if (both(arc.room > 0, reduced_cost(node, arc) < -tolerance())) {
-          graph_.push(node, arc, arc.room);
-        }
-      }
-    }
+    graph_.saturate(
+        [&](Index node, const Arc& arc) { return reduced_cost(node, arc) < -tolerance(); });
     do {
       if (!update_prices()) return false;
       const Int64 stale = relabels_ + graph_.nodes;

@@ -15,7 +15,8 @@ class PrimalDual {
   PrimalDual(Graph& graph, Pulse& pulse)
       : graph_(graph), pulse_(pulse), frontier_(graph.nodes), tight_flow_(graph, pulse) {
     pulse.enter("shortest paths");
-    graph.saturate_negative_arcs();
+    // Flow and prices are then optimal for each other, and only the balance is missing.
+    graph.saturate([&](Index node, const auto& arc) { return graph.reduced_cost(node, arc) < 0; });
     count_imbalance();
   }
 

@@ -79,12 +79,11 @@ class Residual {
     excess[arc.head] += amount;
   }
 
-  // Afterwards flow and prices are optimal for each other, and only the balance is missing.
-  void saturate_negative_arcs() {
+  void saturate(auto is_too_cheap) {
     for (Index node = 0; node < nodes; ++node) {
       pulse_.beat(degree(node));
       for (Arc& arc : out(node)) {
-        if (both(arc.room > 0, reduced_cost(node, arc) < 0)) push(node, arc, arc.room);
+        if (both(arc.room > 0, is_too_cheap(node, arc))) push(node, arc, arc.room);
       }
     }
   }

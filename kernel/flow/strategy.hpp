@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 
 #include "flow/core.hpp"
 #include "flow/cost_scaling.hpp"
@@ -42,8 +43,10 @@ class Strategy {
   static constexpr double kShallowSimplex = 200;
   // Forecasts under this are as good as the simplex usually gets.
   static constexpr double kQuickPrimalDual = 300;
-  // Up to this size the simplex's tree stays in the cache.
-  static constexpr Index kFewNodes = 10000;
+  // With large amounts on long paths cost scaling is slower, and the simplex usually wins.
+  static constexpr double kLongHaulSimplex = 7000;
+  // The simplex's tree stays in the cache up to the first size, and is slow past the second.
+  static constexpr Index kFewNodes = 10000, kManyNodes = 100000;
   static constexpr int kMostCores = 3;
   // Hint errors past which a sparse network's basis is ruined, the flow leaves any core, and a
   // fresh start is quicker.
@@ -54,10 +57,9 @@ class Strategy {
     return network_.nodes <= kFewNodes || network_.arcs > 0.5 * std::pow(network_.nodes, 1.5);
   }
 
-  // Large amounts on long paths take many phases, and only the simplex can skip most of the arcs.
-  bool is_dense_with_long_paths() const {
-    return network_.is_dense() && network_.total_supply > network_.nodes &&
-           !spreads_fast(network_, pulse_);
+  // On long paths these take ever more phases, so that every forecast is too low.
+  bool has_large_amounts() const {
+    return !network_.has_hint && network_.total_supply >= network_.nodes / 3;
   }
 
   // With few arcs a node, a core leaves too little out to repay its choosing.
@@ -95,19 +97,24 @@ class Strategy {
     }
     const bool may_pivot =
         !few_lengths && (network_.is_dense() || network_.hint_error <= kFineHint);
-    if (may_pivot && (favours_pivots() || is_dense_with_long_paths())) {
-      return simplex(kMostSimplex);
-    }
+    if (may_pivot && favours_pivots()) return simplex(kMostSimplex);
+    // Only the simplex can skip most of a dense network's arcs.
+    const bool may_skip =
+        may_pivot && network_.is_dense() && network_.total_supply > network_.nodes;
+    if (may_skip && !spreads_fast(network_, pulse_)) return simplex(kMostSimplex);
     const Verdict verdict = primal_dual(kQuickPrimalDual);
     return verdict == Verdict::gave_up ? try_simplex_instead() : verdict;
   }
 
-  // For a share of the time that the primal-dual method was going to take.
+  // For a share of the time that the primal-dual method was going to take, if that can be told.
   Verdict try_simplex_instead() {
-    const double budget = std::min(0.6 * forecast_, is_shallow_ ? kShallowSimplex : kMostSimplex);
+    const bool is_long_haul = has_large_amounts() && !*is_shallow_;
+    const double share = std::min(0.6 * forecast_, *is_shallow_ ? kShallowSimplex : kMostSimplex);
+    const double budget = is_long_haul && network_.nodes <= kManyNodes ? kLongHaulSimplex : share;
     if (budget > kMostPrimalDual && !is_feasible()) return Verdict::infeasible;
     const Verdict verdict = simplex(budget);
-    const bool worth_more = verdict == Verdict::gave_up && forecast_ < kMostPrimalDual;
+    const bool worth_more =
+        verdict == Verdict::gave_up && !is_long_haul && forecast_ < kMostPrimalDual;
     return worth_more ? primal_dual(kMostPrimalDual) : verdict;
   }
 
@@ -131,9 +138,7 @@ class Strategy {
   Verdict primal_dual(double allowance) {
     Residual<W> graph(network_, pulse_);
     if (network_.has_negative_cost && !network_.has_hint) price_out_negative_arcs(graph, pulse_);
-    const Verdict verdict = finish_by_paths(graph, allowance);
-    if (verdict == Verdict::gave_up) is_shallow_ = is_shallow(graph, pulse_);
-    return verdict;
+    return finish_by_paths(graph, allowance);
   }
 
   Verdict cost_scaling() {
@@ -142,8 +147,16 @@ class Strategy {
     return finish_by_paths(graph, INFINITY);
   }
 
+  // The allowance grows with the effort that giving up would waste.
+  bool is_too_slow(Residual<W>& graph, double allowance, double at_stake) {
+    const double needed = forecast_ - 10 * at_stake;
+    if (needed <= allowance / 2) return false;
+    if (!is_shallow_) is_shallow_ = is_shallow(graph, pulse_);
+    return needed > allowance || (has_large_amounts() && !*is_shallow_);
+  }
+
   // The unsent flow tends to fall by the same factor in each phase, which foretells the effort
-  // still to come. The allowance for that grows with the effort that giving up would waste.
+  // still to come.
   Verdict finish_by_paths(Residual<W>& graph, double allowance) {
     PrimalDual<W> primal_dual(graph, pulse_);
     std::vector<double> log_unsent, spent;
@@ -153,7 +166,7 @@ class Strategy {
       if (done >= 4 && done % 2 == 0) {
         const double fall = std::max(log_unsent[done / 2] - log_unsent[done], 1e-9);
         forecast_ = log_unsent[done] / fall * (spent[done] - spent[done / 2]);
-        if (forecast_ > allowance + 10 * (spent[done] - spent[4])) return Verdict::gave_up;
+        if (is_too_slow(graph, allowance, spent[done] - spent[4])) return Verdict::gave_up;
       }
       if (!primal_dual.run_phase()) return Verdict::infeasible;
     }
@@ -164,7 +177,7 @@ class Strategy {
   Network<Large>& network_;
   Pulse& pulse_;
   double forecast_ = 0;
-  bool is_shallow_ = false;
+  std::optional<bool> is_shallow_;  // known once the primal-dual method has given up
 };
 
 }  // namespace spanflow

@@ -27,6 +27,13 @@ def ladder(amount):
     return tail, head, rng.integers(1, 1000, len(tail)), rng.integers(200, 900, len(tail)), supply
 
 
+def supplied_everywhere():
+    """A grid on which the primal-dual method's forecast keeps growing."""
+    tail, head, capacity, cost, supply = families.network("grid", NODES)
+    mass = np.random.default_rng(6).integers(0, 100, len(supply))
+    return tail, head, cost, 20 * capacity, mass - mass[::-1]
+
+
 def loaded_and_dense():
     rng = np.random.default_rng(2)
     tail, head = np.divmod(np.arange(120 * 120), 120)
@@ -35,7 +42,9 @@ def loaded_and_dense():
     return tail, head + 120, rng.integers(-500, 500, len(tail)), np.ones_like(tail), supply
 
 
-@pytest.mark.parametrize("make", [lambda: sparse(4), lambda: ladder(400), loaded_and_dense])
+@pytest.mark.parametrize(
+    "make", [lambda: sparse(4), lambda: ladder(400), supplied_everywhere, loaded_and_dense]
+)
 def test_the_chosen_methods_reach_the_optimum(make):
     network = make()
     assert solved(network) == solved(network, method=Method.cost_scaling) != engine.Cut
