@@ -82,7 +82,7 @@ def warm():
             solve = partial(peers.solve, case._replace(cost=np.where(changed, costs, case.cost)))
             if solve().cost != solve(start=first).cost:
                 raise SystemExit(f"the warm and the cold solve of {kind} differ")
-            cold, again = in_turns(solve, partial(solve, start=first), rounds=3)
+            cold, again = in_turns(solve, partial(solve, start=first), rounds=9)
             gains.append(f"{cold / again:.1f}x")
         row(kind, f"{cold:.3g}", *gains)
 

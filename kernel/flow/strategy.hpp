@@ -111,7 +111,7 @@ class Strategy {
     const bool is_long_haul = has_large_amounts() && !*is_shallow_;
     const double share = std::min(0.6 * forecast_, *is_shallow_ ? kShallowSimplex : kMostSimplex);
     const double budget = is_long_haul && network_.nodes <= kManyNodes ? kLongHaulSimplex : share;
-    if (budget > kMostPrimalDual && !is_feasible()) return Verdict::infeasible;
+    if (share > kMostPrimalDual && !is_feasible()) return Verdict::infeasible;
     const Verdict verdict = simplex(budget);
     const bool worth_more =
         verdict == Verdict::gave_up && !is_long_haul && forecast_ < kMostPrimalDual;

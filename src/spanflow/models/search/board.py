@@ -76,11 +76,7 @@ class _Shortlist:
         blacks = int(np.searchsorted(steps, n * m))
         black, white = steps[:blacks], steps[blacks:] - n * m
         taken = np.concatenate([pieces[black] == 1, pieces[white] == -1])
-
         low, high = self.bounds.T
-        balance = np.concatenate([self.piece.sum(axis, np.int32) for axis in (1, 0)])
-        slack_used = np.where(self.price < 0, high, balance.clip(low, high))
-        slack_used = np.where(self.price > 0, low, slack_used) - low
         line, hub = np.arange(n + m), n + m
         is_row = line < n
         tail = np.concatenate([black // m, n + white % m, np.where(is_row, hub, line)])
@@ -89,23 +85,28 @@ class _Shortlist:
         capacity = np.append(np.ones_like(steps), high - low)
 
         # The open steps that are taken now count towards the balance, and are to be chosen anew.
+        balance = np.concatenate([self.piece.sum(axis, np.int32) for axis in (1, 0)])
         sign = np.where(is_row, 1, -1)
         supply = np.append(sign * (low - balance), 0)
         supply += np.bincount(tail[: len(steps)][taken], minlength=hub + 1)
         supply -= np.bincount(head[: len(steps)][taken], minlength=hub + 1)
         supply[hub] = -supply.sum()
-        start = engine.Optimum(np.append(taken, slack_used), np.append(-sign * self.price, 0))
+        flow = np.append(taken, self._likely_balance(balance) - low)
+        start = engine.Optimum(flow, np.append(-sign * self.price, 0))
         best = engine.solve(tail, head, cost, capacity, supply, self.watch, start=start)
         if not isinstance(best, engine.Optimum):
             return False
         change = (best.flow[: len(steps)] - taken).astype(np.int8)
         pieces[black] += change[:blacks]
         pieces[white] -= change[blacks:]
-        potential = best.potential
-        if potential.dtype != object and int(potential.max()) - int(potential.min()) >= 2**61:
-            potential = potential.astype(object)
-        self.price = sign * (potential[hub] - potential[:hub])
+        self.price = sign * _below_hub(best.potential)
         return True
+
+    def _likely_balance(self, balance: Integers) -> Integers:
+        """A line with a price is at a bound; any other stays as near as it may to where it is."""
+        low, high = self.bounds.T
+        unless_low = np.where(self.price < 0, high, balance.clip(low, high))
+        return np.where(self.price > 0, low, unless_low)
 
     def is_enough(self) -> bool:
         """Whether the prices prove the closed steps right too. Opens those that they do not."""
@@ -124,3 +125,11 @@ class _Shortlist:
         self.reach = min(2 * self.reach, 255)
         if np.count_nonzero(self.remoteness) < 0.92 * self.remoteness.size:
             self.remoteness[:] = 0  # the estimate is too poor to be worth more rounds
+
+
+def _below_hub(potential: Integers) -> Integers:
+    """How far each line's potential is under the hub's, which is the last."""
+    if potential.dtype != object and int(potential.max()) - int(potential.min()) >= 2**61:
+        potential = potential.astype(object)
+    below: Integers = potential[-1] - potential[:-1]
+    return below
