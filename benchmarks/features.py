@@ -46,13 +46,15 @@ def scale():
         (families.chessboard, kind, (1000, 1000), (3000, 3000)) for kind in families.CHESSBOARD
     ]
     for make, kind, small, large in seatings + boards:
-        little = peers.ours(make(kind, *small, seed=2))
-        seconds = [in_child(little, 600).seconds for _ in range(2)]
-        big = in_child(peers.ours(make(kind, *large, seed=2)), 600)
-        seconds = median([*seconds, in_child(little, 600).seconds])
+        little, big = (peers.ours(make(kind, *size, seed=2)) for size in (small, large))
+        little_runs, big_runs = [], []
+        for _ in range(5):
+            little_runs += [in_child(little, 600) for _ in range(2)]
+            big_runs.append(in_child(big, 600))
+        short, long = (median(run.seconds for run in runs) for runs in (little_runs, big_runs))
         sizes = ["x".join(map(str, size)) for size in (small, large)]
-        ratio, peak = f"{big.seconds / seconds:.1f}", big.peak_bytes >> 20
-        row(kind, sizes[0], f"{seconds:.3g}", sizes[1], f"{big.seconds:.3g}", ratio, peak)
+        peak = max(run.peak_bytes for run in big_runs) >> 20
+        row(kind, sizes[0], f"{short:.3g}", sizes[1], f"{long:.3g}", f"{long / short:.1f}", peak)
 
 
 def million():
