@@ -123,10 +123,10 @@ def _networkx():
         graph.add_nodes_from((node, {"demand": -sent}) for node, sent in enumerate(supply))
         for u, v, limit, weight in zip(tail, head, capacity, cost, strict=True):
             graph.add_edge(u, v, capacity=limit, weight=weight)
-        (expected, _), theirs = timed(nx.network_simplex, graph)
-        if compat.network_simplex(graph)[0] != expected:
+        solvers = [partial(module.network_simplex, graph) for module in (compat, nx)]
+        if len({solve()[0] for solve in solvers}) != 1:
             raise SystemExit("NetworkX found another cost")
-        (ours,) = in_turns(partial(compat.network_simplex, graph), rounds=3)
+        ours, theirs = in_turns(*solvers, rounds=3)
         work = f"`network_simplex` on {kind} {nodes}, 100,000 arcs"
         row(work, f"{ours:.2f} s, {theirs / ours:.0f}x NetworkX")
 

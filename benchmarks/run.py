@@ -5,6 +5,8 @@ Run it on an idle Linux machine. With no suite named, it runs them all.
 
 import argparse
 import os
+import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -87,7 +89,7 @@ def others():
 
 
 SUITES = {
-    "scale": features.scale,  # first, while the process is small
+    "scale": features.scale,
     "seating": partial(seating, 300),
     "large-seating": partial(seating, 3000),
     "chessboard": chessboard,
@@ -108,4 +110,8 @@ if __name__ == "__main__":
     if unknown := set(names) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
     for name in names:
-        SUITES[name]()
+        if len(names) == 1:
+            SUITES[name]()
+        # A process each, since the heap that one suite frees would hide the next one's memory.
+        elif status := subprocess.call([sys.executable, __file__, name]):
+            raise SystemExit(status)
